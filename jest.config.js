@@ -1,0 +1,10 @@
+'use strict';
+
+// Tests are plain JavaScript, and run against the build in dist/.
+module.exports = {
+  roots: ['<rootDir>/test'],
+  testMatch: ['**/*.test.js'],
+  transform: {},
+  testTimeout: 120_000,
+  setupFilesAfterEnv: ['<rootDir>/test/support/setup.js'],
+};
