@@ -1,0 +1,180 @@
+#include "base/number_text.h"
+
+#include <array>
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+#include <optional>
+
+namespace xbase {
+namespace {
+
+constexpr std::array<double, 23> kPowersOfTen = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                                 1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                                 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+constexpr size_t kExactDigits = 15;
+constexpr uint64_t kEveryByte = 0x0101010101010101;
+constexpr uint64_t kSpaces = kEveryByte * ' ';
+
+struct Decimal {
+  double value = 0;
+  size_t size = 0;  // Bytes read. 0 if there was no digit.
+};
+
+// Reads a sign, digits and at most one point from the start of `text`.
+Decimal ReadDecimal(Bytes text) {
+  const bool negative = !text.empty() && text[0] == '-';
+  size_t end = negative || (!text.empty() && text[0] == '+') ? 1 : 0;
+  uint64_t mantissa = 0;
+  size_t digits = 0;
+  size_t decimals = 0;
+  for (bool point = false; end < text.size(); ++end) {
+    if (IsDigit(text[end])) {
+      mantissa = mantissa * 10 + (text[end] - '0');
+      ++digits;
+      decimals += point ? 1 : 0;
+    } else if (text[end] == '.' && !point) {
+      point = true;
+    } else {
+      break;
+    }
+  }
+  if (digits == 0) return {};
+  if (digits > kExactDigits) {
+    return {std::strtod(std::string(AsText(text.first(end))).c_str(), nullptr), end};
+  }
+  const double value = static_cast<double>(mantissa) / kPowersOfTen[decimals];
+  return {negative ? -value : value, end};
+}
+
+// Whether commas split the whole part of `text` into groups of three, as in 1,200.00.
+bool HasThousands(std::string_view text) {
+  const size_t end = std::min(text.find('.'), text.size());
+  const size_t first = text.find(',');
+  const size_t sign = text[0] == '-' || text[0] == '+' ? 1 : 0;
+  if (first >= end || first == sign || first > sign + 3 || (end - first) % 4 != 0) return false;
+  for (size_t i = first; i < text.size(); ++i) {
+    if ((text[i] == ',') != (i < end && (i - first) % 4 == 0)) return false;
+  }
+  return true;
+}
+
+double ParseUnusual(Bytes field) {
+  std::string text(AsText(field));
+  std::replace(text.begin(), text.end(), '\0', ' ');
+  text = std::string(AsText(TrimLeft(TrimRight(AsBytes(text), ' '), ' ')));
+  const auto commas = std::count(text.begin(), text.end(), ',');
+  if (commas == 1 && text.find('.') == std::string::npos) {
+    text[text.find(',')] = '.';
+  } else if (commas > 0 && HasThousands(text)) {
+    std::erase(text, ',');
+  }
+  if (text.find_first_not_of("0123456789+-.eE") != std::string::npos) return 0;
+  char* end = nullptr;
+  const double value = std::strtod(text.c_str(), &end);
+  return *end == '\0' && std::isfinite(value) ? value : 0;
+}
+
+// The value of eight bytes, each a digit or a blank.
+uint64_t EightDigits(uint64_t word) {
+  word = (word & kEveryByte * 0x0F) * 2561 >> 8;
+  word = (word & 0x00FF00FF00FF00FF) * 6553601 >> 16;
+  return (word & 0x0000FFFF0000FFFF) * 42949672960001 >> 32;
+}
+
+// 0xFF for each byte of `word` that could be a digit rather than a blank.
+uint64_t DigitMask(uint64_t word) { return (word >> 4 & kEveryByte) * 0xFF; }
+
+// Zero if `word` is blanks followed by digits.
+uint64_t Irregularities(uint64_t word) {
+  const uint64_t digits = DigitMask(word);
+  const uint64_t values = word ^ kSpaces ^ (digits & kEveryByte * 0x10);
+  const uint64_t above_nine = (values | (values + kEveryByte * 6)) & kEveryByte * 0xF0;
+  return above_nine | (values & ~digits) | (digits << 8 & ~digits);
+}
+
+// The usual form of a field of 8 to 16 bytes, unsigned, read without a branch per digit.
+std::optional<double> ParseAligned(Bytes field, uint32_t decimals) {
+  const size_t extra = field.size() - 8;
+  uint64_t low = LoadLe<uint64_t>(field.data() + extra);
+  uint64_t high = kSpaces;
+  if (extra > 0) {
+    const size_t missing = 64 - 8 * extra;
+    high = LoadLe<uint64_t>(field.data()) << missing | (kSpaces & ((uint64_t{1} << missing) - 1));
+  }
+  if (decimals > 0) {
+    const uint32_t point = 8 * (7 - decimals);
+    if ((low >> point & 0xFFFF) - 0x3000 > 0x09FF || (low >> point & 0xFF) != '.') return {};
+    const uint64_t whole = low & ((uint64_t{1} << point) - 1);
+    low = (low & ~uint64_t{0} << (point + 8)) | whole << 8 | high >> 56;
+    high = high << 8 | ' ';
+  }
+  const uint64_t gap = DigitMask(high) >> 56 & ~DigitMask(low);
+  if ((Irregularities(high) | Irregularities(low) | gap) != 0) return {};
+  const auto mantissa = static_cast<int64_t>(EightDigits(high) * 100000000 + EightDigits(low));
+  return static_cast<double>(mantissa) / kPowersOfTen[decimals];
+}
+
+// Below this, a double has bits to spare, so a half can be told from its neighbours.
+constexpr double kRoundingLimit = 1e14;
+
+double RoundScaled(double magnitude) { return std::floor(magnitude * (1 + 0x1p-51) + 0.5); }
+
+}  // namespace
+
+double ParseLeadingNumber(Bytes text) { return ReadDecimal(TrimLeft(text, ' ')).value; }
+
+double ParseNumberField(Bytes field, uint32_t decimals) {
+  if (field.size() >= 8 && field.size() <= 16 && decimals < 8) {
+    if (const auto value = ParseAligned(field, decimals)) return *value;
+  }
+  const Bytes text = TrimLeft(field, ' ');
+  const Decimal decimal = ReadDecimal(text);
+  return decimal.size == text.size() ? decimal.value : ParseUnusual(text);
+}
+
+double RoundDecimal(double value, int decimals) {
+  const double scale = kPowersOfTen[std::min<size_t>(std::abs(int64_t{decimals}), 22)];
+  const double scaled = decimals < 0 ? std::abs(value) / scale : std::abs(value) * scale;
+  if (!(scaled < 0x1p52)) return value;
+  const double whole = scaled < kRoundingLimit ? RoundScaled(scaled) : std::round(scaled);
+  return std::copysign(decimals < 0 ? whole * scale : whole / scale, value);
+}
+
+bool FormatNumber(double value, uint32_t decimals, MutableBytes out) {
+  std::array<char, 340> text;  // NOLINT(cppcoreguidelines-pro-type-member-init): filled below
+  std::string_view digits;
+  decimals = std::min<uint32_t>(decimals, 22);
+  const double scaled = std::abs(value) * kPowersOfTen[decimals];
+  if (scaled < kRoundingLimit) {
+    auto rest = static_cast<uint64_t>(RoundScaled(scaled));
+    const bool negative = value < 0 && rest != 0;
+    size_t start = text.size();
+    for (uint32_t place = 0; place <= decimals || rest != 0; ++place, rest /= 10) {
+      if (place == decimals && place > 0) text[--start] = '.';
+      text[--start] = static_cast<char>('0' + rest % 10);
+    }
+    // The zero before the point gives way when space is short, as in -.50.
+    if (decimals > 0 && text[start] == '0' && text.size() - start + (negative ? 1 : 0) > out.size())
+      ++start;
+    if (negative) text[--start] = '-';
+    digits = {text.data() + start, text.size() - start};
+  } else if (std::isfinite(value)) {
+    const int places = static_cast<int>(decimals);
+    const int size =
+        std::snprintf(text.data(), text.size(), "%.*f", places, RoundDecimal(value, places));
+    digits = {text.data(), static_cast<size_t>(size)};
+  }
+  if (digits.empty() || digits.size() > out.size()) {
+    std::fill(out.begin(), out.end(), '*');
+    return false;
+  }
+  CopyBytes(std::fill_n(out.data(), out.size() - digits.size(), ' '), AsBytes(digits));
+  return true;
+}
+
+void FormatDigits(uint64_t value, MutableBytes out) {
+  for (size_t i = out.size(); i-- > 0; value /= 10) out[i] = static_cast<uint8_t>('0' + value % 10);
+}
+
+}  // namespace xbase

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "base/bytes.h"
+
+namespace xbase {
+
+// The number that `text` starts with: blanks, a sign, digits and one point. 0 if there is none.
+double ParseLeadingNumber(Bytes text);
+
+// The value of an N or F field, by the same rules as the row codec: NULs count as blanks, and
+// exponents, decimal commas and thousands separators are read. Blank or unreadable is 0.
+// `decimals` only says where to expect the point.
+double ParseNumberField(Bytes field, uint32_t decimals);
+
+// Rounds halves away from zero, judging by the decimal value that was meant: 1.005 gives 1.01.
+double RoundDecimal(double value, int decimals);
+
+// Writes `value` right-aligned, rounded as RoundDecimal does. If it does not fit, fills `out`
+// with asterisks and returns false.
+bool FormatNumber(double value, uint32_t decimals, MutableBytes out);
+
+// Fills `out` with the last digits of `value`, zeros first.
+void FormatDigits(uint64_t value, MutableBytes out);
+
+// Maps doubles to integers that sort in the same order, and back. -0 maps as 0.
+inline uint64_t OrderedBits(double value) {
+  const auto bits = std::bit_cast<uint64_t>(value == 0 ? 0.0 : value);
+  return (bits >> 63) != 0 ? ~bits : bits | uint64_t{1} << 63;
+}
+
+inline double FromOrderedBits(uint64_t bits) {
+  return std::bit_cast<double>((bits >> 63) != 0 ? bits ^ uint64_t{1} << 63 : ~bits);
+}
+
+}  // namespace xbase

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <vector>
+
+#include "os/memory.h"
+
+namespace xbase {
+
+class CachedFile;
+
+// A bounded pool of frames that the files of one database share. When it is full, the clock
+// algorithm picks a frame to reuse. Not thread-safe. It must outlive its files.
+class PageCache {
+ public:
+  static constexpr size_t kFrameSize = 8192;
+
+  struct Frame {
+    CachedFile* file = nullptr;  // Null when free.
+    uint64_t page = 0;           // The frame holds the bytes from page * kFrameSize.
+    uint32_t slot = 0;           // Its place in the file's list of frames.
+    uint16_t dirty_begin = 0;    // The bytes not yet written. Clean when dirty_end is 0.
+    uint16_t dirty_end = 0;
+  };
+
+  // `budget` is in bytes. Memory is taken only as frames are used.
+  explicit PageCache(size_t budget);
+
+  size_t capacity() const { return capacity_ * kFrameSize; }
+  size_t used() const { return (frames_.size() - free_.size()) * kFrameSize; }
+
+ private:
+  friend class CachedFile;
+
+  static constexpr size_t kFramesPerChunk = 1024;
+
+  // A free frame. Making room may write another file's frame, and throw if that fails.
+  uint32_t Allocate();
+  void Free(uint32_t frame);
+
+  // The frame's bytes. Marks it as recently used.
+  uint8_t* Touch(uint32_t frame) {
+    recent_[frame] = 1;
+    return chunks_[frame / kFramesPerChunk].data() + frame % kFramesPerChunk * kFrameSize;
+  }
+
+  size_t capacity_;  // In frames.
+  std::vector<os::Memory> chunks_;
+  std::vector<Frame> frames_;
+  std::vector<uint8_t> recent_;
+  std::vector<uint32_t> free_;
+  size_t hand_ = 0;
+};
+
+}  // namespace xbase

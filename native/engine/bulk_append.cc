@@ -1,0 +1,77 @@
+#include "engine/bulk_append.h"
+
+#include "engine/new_records.h"
+#include "engine/tag_builder.h"
+
+namespace xbase {
+
+BulkAppend::BulkAppend(OpenTable& table) : table_(table) {
+  table.RequireWritable();
+  RequireMaintainableTags(table);
+  if (table.IsExclusive()) Begin();
+}
+
+void BulkAppend::Begin() {
+  lock_ = table_.LockForAppend(added_);
+  scope_.emplace(table_);
+  scope_->LockIndexes();
+}
+
+void BulkAppend::Add(MutableBytes records, Bytes memos) {
+  const size_t count = records.size() / table_.records().length();
+  if (count > UINT32_MAX - added_) Fail(Code::kLimit, table_.path(), ": too many records.");
+  added_ += static_cast<uint32_t>(count);
+  if (scope_) return Stage(records, memos);
+
+  if (waiting_.empty()) {
+    held_.assign(records.begin(), records.end());
+    held_.insert(held_.end(), memos.begin(), memos.end());
+    waiting_.push_back({0, records.size(), memos.size()});
+    return;
+  }
+  if (!spool_) spool_ = table_.context().files.CreateScratch();
+  const Waiting& last = waiting_.back();
+  const uint64_t offset = last.offset + last.records_size + last.memos_size;
+  spool_->Write(offset, records);
+  spool_->Write(offset + records.size(), memos);
+  waiting_.push_back({offset, records.size(), memos.size()});
+}
+
+void BulkAppend::Stage(MutableBytes records, Bytes memos) {
+  const size_t count = records.size() / table_.records().length();
+  const std::vector<MemoChange> changes = UnpackMemos(memos, table_.header(), count);
+  if (!changes.empty()) scope_->LockMemo();
+  AppendMemos(table_, records, changes);
+  AssignAutoIncrements(table_, records);
+  table_.records().Stage(staged_, records);
+  staged_ += static_cast<uint32_t>(count);
+}
+
+void BulkAppend::StageWaiting() {
+  for (const Waiting& block : waiting_) {
+    if (&block != waiting_.data()) {
+      held_.resize(block.records_size + block.memos_size);
+      if (spool_->Read(block.offset, held_) < held_.size())
+        Fail(Code::kIo, spool_->path(), ": the temporary file was cut short.");
+    }
+    Stage(MutableBytes(held_).first(block.records_size), Bytes(held_).subspan(block.records_size));
+  }
+  spool_.reset();
+}
+
+uint32_t BulkAppend::Commit(const Progress& progress) {
+  RecordFile& records = table_.records();
+  if (added_ == 0) return table_.Count() + 1;
+  if (!scope_) Begin();
+  StageWaiting();
+
+  const RecordSpan span{records, table_.Source(), records.count() + 1, records.count() + staged_};
+  const std::vector<OpenTag*> tags = table_.AllTags();
+  for (size_t i = 0; i < tags.size(); ++i)
+    ExtendTag(table_.context(), *tags[i], span, PartOf(progress, i, tags.size()));
+  records.Publish(staged_);
+  scope_->Commit();
+  return span.first;
+}
+
+}  // namespace xbase

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "engine/lock_protocol.h"
+
+namespace xbase {
+
+using Lock = os::LockSet::Lock;
+
+// Takes the locks of one open table. Each call waits up to the timeout and then throws
+// Error(kLocked). On a table that is open exclusively the locks are empty and cost nothing.
+//
+// The order is header, record, index files, memo. A Harbour program may wait for the header while
+// it holds a record, so a record is never waited for with the header held.
+class TableLocks {
+ public:
+  // `table` must outlive this.
+  TableLocks(CachedFile& table, const LockRanges& ranges, os::Timeout timeout, bool writable)
+      : table_(table),
+        ranges_(ranges),
+        timeout_(timeout),
+        mode_(writable ? os::LockMode::kExclusive : os::LockMode::kShared) {}
+
+  // Hold no locks when calling this.
+  void Configure(const LockRanges& ranges, bool needed);
+  const LockRanges& ranges() const { return ranges_; }
+  bool needed() const { return needed_; }
+  os::Timeout timeout() const { return timeout_; }
+  void set_timeout(os::Timeout timeout) { timeout_ = timeout; }
+
+  // On a read-only table these are shared locks: they keep writers out, but not other readers.
+  std::optional<Lock> TryRecords(uint32_t first, uint32_t last);
+  std::optional<Lock> TryHeader();
+  std::optional<Lock> TryFile();
+
+  Lock Record(uint32_t recno);
+  Lock File();
+
+  struct AppendLock {
+    Lock header;
+    Lock records;
+  };
+  // The header, and `added` records after the count that `recount` finds with the header held.
+  AppendLock Append(uint32_t added, const std::function<uint32_t()>& recount);
+
+  Lock Index(CachedFile& file, IndexFormat format, os::LockMode mode);
+  Lock Memo(CachedFile& file, MemoFormat format);
+
+  [[noreturn]] void FailLocked(const CachedFile& file, const std::string& what) const;
+
+ private:
+  Lock Wait(CachedFile& file, const os::Ranges& ranges, os::LockMode mode, const char* what);
+
+  CachedFile& table_;
+  LockRanges ranges_;
+  os::Timeout timeout_;
+  os::LockMode mode_;
+  bool needed_ = true;
+};
+
+}  // namespace xbase

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "engine/open_table.h"
+#include "index/external_sort.h"
+
+// The bulk path for keys: compute them a block at a time, sort them, and load the tree bottom-up.
+namespace xbase {
+
+// Some records to index.
+struct RecordSpan {
+  RecordFile& records;
+  expr::Source source;
+  uint32_t first;
+  uint32_t last;
+
+  uint64_t size() const { return uint64_t{last} + 1 - first; }
+};
+
+// Adds the entries that `tag` should have for `span` to `sort`, using all cores. With `inverted`,
+// the key bytes are complemented, so that they sort in descending order. Returns the number of a
+// record whose key is NULL, or 0.
+uint32_t CollectEntries(OpenTag& tag, const RecordSpan& span, bool inverted, ExternalSort& sort,
+                        const Progress& progress);
+
+// Replaces the entries of `target` by those that `tag` should have for `span`. `target` is the
+// tag's own tree, or its counterpart in a new file.
+void BuildTag(Context& context, OpenTag& tag, Tag& target, const RecordSpan& span,
+              const Progress& progress);
+
+// Adds the entries of newly appended records. A few are inserted one by one. Many are merged with
+// the entries already there into a new tree.
+void ExtendTag(Context& context, OpenTag& tag, const RecordSpan& span, const Progress& progress);
+
+}  // namespace xbase

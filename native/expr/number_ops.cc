@@ -1,0 +1,125 @@
+// Arithmetic, comparisons of numbers, and numbers as text.
+
+#include <cmath>
+
+#include "base/number_text.h"
+#include "expr/ops.h"
+
+namespace xbase::expr {
+namespace {
+
+constexpr size_t kWidestNumber = 255;
+
+template <auto compute>
+void Unary(const Frame& f) {
+  const double* a = f.in[0]->numbers.data();
+  f.FillNumbers([=](size_t row) { return compute(a[row]); });
+}
+
+template <auto compute>
+void Binary(const Frame& f) {
+  const double* a = f.in[0]->numbers.data();
+  const double* b = f.in[1]->numbers.data();
+  f.FillNumbers([=](size_t row) { return compute(a[row], b[row]); });
+}
+
+double OrZero(double value) { return std::isnan(value) ? 0 : value; }
+
+double Add(double a, double b) { return a + b; }
+double Subtract(double a, double b) { return a - b; }
+double Multiply(double a, double b) { return a * b; }
+double Divide(double a, double b) { return b == 0 ? 0 : a / b; }
+double Remainder(double a, double b) { return OrZero(std::fmod(a, b)); }
+double Power(double a, double b) { return OrZero(std::pow(a, b)); }
+double Abs(double a) { return std::abs(a); }
+double Truncate(double a) { return std::trunc(a); }
+double Floor(double a) { return std::floor(a); }
+double Ceiling(double a) { return std::ceil(a); }
+double SquareRoot(double a) { return a > 0 ? std::sqrt(a) : 0; }
+double Exp(double a) { return std::exp(a); }
+double Log(double a) { return a > 0 ? std::log(a) : 0; }
+double Round(double a, double places) {
+  return RoundDecimal(a, static_cast<int>(std::clamp(OrZero(places), -22.0, 22.0)));
+}
+double Equal(double a, double b) { return a == b ? 1 : 0; }
+double Less(double a, double b) { return a < b ? 1 : 0; }
+double LessOrEqual(double a, double b) { return a <= b ? 1 : 0; }
+
+// Takes the sign of the divisor, where Remainder takes that of the dividend.
+double Modulo(double a, double b) {
+  const double rest = Remainder(a, b);
+  return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
+}
+
+// Number, width, decimals. With operand 0 set, decimals give way before the number overflows, as
+// in FoxPro and dBASE.
+void Str(const Frame& f) {
+  f.BuildTexts(
+      [&](size_t row) { return ToCount(f.Number(1, row), kWidestNumber); },
+      [&](size_t row, MutableBytes out) {
+        auto decimals = static_cast<uint32_t>(ToCount(f.Number(2, row), kWidestNumber));
+        while (!FormatNumber(f.Number(0, row), decimals, out) && f.operands[0] != 0 && decimals > 0)
+          --decimals;
+      });
+}
+
+// Turns the leading blanks of a formatted number into zeros, after its sign.
+void ZeroFill(const Frame& f) {
+  f.BuildTexts([&](size_t row) { return f.Text(0, row).size(); },
+               [&](size_t row, MutableBytes out) {
+                 const Bytes digits = TrimLeft(f.Text(0, row), ' ');
+                 uint8_t* start = std::fill_n(out.data(), out.size() - digits.size(), '0');
+                 CopyBytes(start, digits);
+                 if (!digits.empty() && *start == '-') std::swap(*start, out[0]);
+               });
+}
+
+// Big-endian bytes that sort as the number does. Operand 0 is the size: 1, 2 or 4 for an integer,
+// 8 for a double.
+void SortableBytes(const Frame& f) {
+  const size_t size = std::clamp<size_t>(f.operands[0], 1, 8);
+  const double half = std::ldexp(1, static_cast<int>(8 * size - 1));
+  f.BuildTexts([&](size_t) { return size; },
+               [&](size_t row, MutableBytes out) {
+                 const double value = OrZero(f.Number(0, row));
+                 uint64_t bits = size == 8
+                                     ? OrderedBits(value)
+                                     : static_cast<uint64_t>(
+                                           std::clamp(std::trunc(value), -half, half - 1) + half);
+                 for (size_t i = size; i-- > 0; bits >>= 8) out[i] = static_cast<uint8_t>(bits);
+               });
+}
+
+}  // namespace
+
+std::vector<Op> NumberOps() {
+  return {
+      {"add", "n:nn", Binary<Add>},
+      {"subtract", "n:nn", Binary<Subtract>},
+      {"multiply", "n:nn", Binary<Multiply>},
+      {"divide", "n:nn", Binary<Divide>},
+      {"remainder", "n:nn", Binary<Remainder>},
+      {"modulo", "n:nn", Binary<Modulo>},
+      {"power", "n:nn", Binary<Power>},
+      {"round", "n:nn", Binary<Round>},
+      {"equal", "n:nn", Binary<Equal>},
+      {"less", "n:nn", Binary<Less>},
+      {"lessOrEqual", "n:nn", Binary<LessOrEqual>},
+      {"abs", "n:n", Unary<Abs>},
+      {"truncate", "n:n", Unary<Truncate>},
+      {"floor", "n:n", Unary<Floor>},
+      {"ceiling", "n:n", Unary<Ceiling>},
+      {"squareRoot", "n:n", Unary<SquareRoot>},
+      {"exp", "n:n", Unary<Exp>},
+      {"log", "n:n", Unary<Log>},
+      {"str", "t:nnn", Str},
+      {"zeroFill", "t:t", ZeroFill},
+      {"sortableBytes", "t:n", SortableBytes},
+      {"val", "n:t",
+       [](const Frame& f) {
+         f.FillNumbers([&](size_t row) { return ParseLeadingNumber(f.Text(0, row)); });
+       }},
+  };
+}
+
+}  // namespace xbase::expr

@@ -1,0 +1,94 @@
+#include "index/external_sort.h"
+
+#include "base/error.h"
+#include "index/radix_sort.h"
+
+namespace xbase {
+namespace {
+
+constexpr size_t kBatchBytes = size_t{128} << 10;
+
+}  // namespace
+
+ExternalSort::ExternalSort(os::FileSystem& files, size_t item_size, uint64_t expected,
+                           size_t budget)
+    : files_(files),
+      size_(item_size),
+      capacity_(std::clamp<uint64_t>(std::min<uint64_t>(expected + 1, budget / 2 / item_size), 16,
+                                     UINT32_MAX)),
+      items_(capacity_ * size_),
+      spare_(capacity_ * size_) {}
+
+size_t ExternalSort::MakeRoom() {
+  if (count_ == capacity_) Spill();
+  return capacity_ - count_;
+}
+
+void ExternalSort::Spill() {
+  RadixSort(items_.data(), spare_.data(), count_, size_);
+  if (!scratch_) scratch_ = files_.CreateScratch();
+  const uint64_t offset = runs_.empty() ? 0 : runs_.back().end;
+  scratch_->Write(offset, {items_.data(), count_ * size_});
+  runs_.push_back({offset, offset + count_ * size_, {}});
+  count_ = 0;
+}
+
+void ExternalSort::Finish() {
+  if (runs_.empty()) {
+    RadixSort(items_.data(), spare_.data(), count_, size_);
+  } else {
+    Spill();
+    items_ = {};
+    for (Run& run : runs_) {
+      if (Refill(run)) heap_.push_back(&run);
+    }
+    for (size_t slot = heap_.size(); slot-- > 0;) SiftDown(slot);
+  }
+  spare_ = {};
+}
+
+bool ExternalSort::Refill(Run& run) {
+  const size_t items = std::max<size_t>(std::min(capacity_ / runs_.size(), kBatchBytes / size_), 1);
+  run.buffer.resize(std::min<uint64_t>(items * size_, run.end - run.offset));
+  if (scratch_->Read(run.offset, run.buffer) != run.buffer.size())
+    Fail(Code::kIo, scratch_->path(), ": the sort's temporary file was cut short.");
+  run.offset += run.buffer.size();
+  run.next = 0;
+  return !run.buffer.empty();
+}
+
+bool ExternalSort::Before(const Run* a, const Run* b) const {
+  return CompareBytes(&a->buffer[a->next], &b->buffer[b->next], size_) < 0;
+}
+
+void ExternalSort::SiftDown(size_t slot) {
+  for (size_t child = 2 * slot + 1; child < heap_.size(); slot = child, child = 2 * slot + 1) {
+    if (child + 1 < heap_.size() && Before(heap_[child + 1], heap_[child])) ++child;
+    if (!Before(heap_[child], heap_[slot])) break;
+    std::swap(heap_[slot], heap_[child]);
+  }
+}
+
+MutableBytes ExternalSort::NextBatch() {
+  const size_t most = std::max<size_t>(kBatchBytes / size_, 1);
+  if (runs_.empty()) {
+    const size_t count = std::min(most, count_ - delivered_);
+    delivered_ += count;
+    return {items_.data() + (delivered_ - count) * size_, count * size_};
+  }
+  merged_.resize(most * size_);
+  size_t filled = 0;
+  for (; filled < merged_.size() && !heap_.empty(); filled += size_) {
+    Run& run = *heap_[0];
+    std::memcpy(&merged_[filled], &run.buffer[run.next], size_);
+    run.next += size_;
+    if (run.next == run.buffer.size() && !Refill(run)) {
+      heap_[0] = heap_.back();
+      heap_.pop_back();
+    }
+    SiftDown(0);
+  }
+  return {merged_.data(), filled};
+}
+
+}  // namespace xbase

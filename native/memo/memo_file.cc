@@ -1,0 +1,91 @@
+#include "memo/memo_file.h"
+
+#include "memo/formats.h"
+
+namespace xbase {
+
+std::unique_ptr<MemoFile> MemoFile::Open(MemoFormat format, CachedFile& file) {
+  constexpr size_t kShortestHeader = 8;
+  if (file.Size() < (format == MemoFormat::kDbt3 ? 4 : kShortestHeader)) {
+    Fail(Code::kCorrupt, file.path(),
+         ": the memo file ends inside its header. Restore it from a backup.");
+  }
+  if (format == MemoFormat::kFpt) return OpenFpt(file);
+  return format == MemoFormat::kDbt3 ? OpenDbt3(file) : OpenDbt4(file);
+}
+
+std::unique_ptr<MemoFile> MemoFile::Create(MemoFormat format, CachedFile& file, uint32_t block_size,
+                                           std::string_view table_name) {
+  if (block_size == 0 || block_size > UINT16_MAX)
+    Fail(Code::kInvalidArgument, file.path(), ": a memo block has 1 to 65535 bytes.");
+  if (format == MemoFormat::kFpt) {
+    file.Write(0, FptHeader(block_size));
+  } else {
+    file.Write(0, format == MemoFormat::kDbt3 ? Dbt3Header() : Dbt4Header(block_size, table_name));
+  }
+  return Open(format, file);
+}
+
+void MemoFile::ReadFramed(uint32_t block, Buffer& out,
+                          const std::function<uint64_t(const uint8_t*)>& size_of) {
+  constexpr size_t kFrame = 8;
+  constexpr size_t kFirstGuess = 512;
+  for (uint64_t wanted = kFirstGuess;;) {
+    out.resize(wanted);
+    const size_t read = file_.Read(OffsetOf(block), out);
+    if (read < kFrame) FailAt(block, "the memo lies past the end of the file");
+    const uint64_t size = size_of(out.data());
+    if (kFrame + size <= read) {
+      out.resize(kFrame + size);
+      out.erase(out.begin(), out.begin() + kFrame);
+      return;
+    }
+    if (read < wanted || OffsetOf(block) + kFrame + size > file_.Size())
+      FailAt(block, "the memo claims ", size, " bytes, more than the file holds");
+    if (size > kLargestMemo)
+      FailAt(block, "the memo claims ", size, " bytes, past the limit of ", kLargestMemo);
+    wanted = kFrame + size;
+  }
+}
+
+uint32_t MemoFile::RoomAt(uint32_t block) {
+  if (block == 0) return 0;
+  try {
+    Read(block, scratch_);
+    return BlocksFor(scratch_.size());
+  } catch (const Error& error) {
+    if (error.code() != Code::kCorrupt) throw;
+    return 0;  // A damaged memo's blocks may belong to others.
+  }
+}
+
+uint32_t MemoFile::Write(uint32_t old_block, const Memo& memo) {
+  const uint64_t room = uint64_t{RoomAt(old_block)} * block_size_;
+  scratch_.clear();
+  Encode(memo, scratch_);
+  if (scratch_.size() > room) return Append({&memo, 1})[0];
+  file_.Write(OffsetOf(old_block), scratch_);
+  return old_block;
+}
+
+std::vector<uint32_t> MemoFile::Append(std::span<const Memo> memos) {
+  // A header that lags behind the file, as after a crash, must not cost a memo.
+  const uint64_t first = std::max<uint64_t>(End(), CeilDiv(file_.Size(), block_size_));
+  std::vector<uint32_t> blocks;
+  scratch_.clear();
+  for (const Memo& memo : memos) {
+    if (memo.data.size() > kLargestMemo)
+      Fail(Code::kLimit, file_.path(), ": a memo holds at most ", kLargestMemo, " bytes.");
+    blocks.push_back(static_cast<uint32_t>(first + scratch_.size() / block_size_));
+    Encode(memo, scratch_);
+    scratch_.resize(CeilDiv(scratch_.size(), block_size_) * block_size_);
+  }
+  const uint64_t end = first + scratch_.size() / block_size_;
+  if (end > UINT32_MAX)
+    Fail(Code::kLimit, file_.path(), ": the memo file has run out of block numbers. Compress it.");
+  file_.Write(first * block_size_, scratch_);
+  SetEnd(static_cast<uint32_t>(end));
+  return blocks;
+}
+
+}  // namespace xbase

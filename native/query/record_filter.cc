@@ -1,0 +1,47 @@
+#include "query/record_filter.h"
+
+#include <atomic>
+
+#include "base/parallel.h"
+
+namespace xbase {
+
+RecordFilter::RecordFilter(const Conditions& conditions)
+    : include_deleted_(conditions.include_deleted) {
+  for (const auto& program : conditions.programs) {
+    if (program->kind() != expr::Kind::kNumber)
+      Fail(Code::kInvalidArgument, "A condition must be logical.");
+    evaluators_.emplace_back(program);
+  }
+}
+
+void RecordFilter::Apply(expr::Selection& records, const expr::Source& table) {
+  if (!include_deleted_)
+    records.KeepIf([](const uint8_t* record) { return record[0] != kDeletedMark; });
+  for (expr::Evaluator& evaluator : evaluators_) records.Filter(evaluator, table);
+}
+
+uint32_t CountRecords(OpenTable& table, const Conditions& conditions) {
+  struct Worker {
+    RecordFilter filter;
+    expr::Selection selection;
+  };
+  const uint32_t last = table.Count();
+  if (conditions.include_deleted && conditions.programs.empty()) return last;
+  // Memos come through the page cache, which belongs to one thread.
+  const bool memos = std::any_of(conditions.programs.begin(), conditions.programs.end(),
+                                 [](const auto& program) { return program->reads_memos(); });
+  std::vector<Worker> workers(memos ? 1 : WorkerCount(), {RecordFilter(conditions), {}});
+  const expr::Source source = table.Source();
+  std::atomic<uint32_t> count = 0;
+  table.records().ForEachBlock(
+      1, last, workers.size(), [&](size_t index, const RecordBlock& block) {
+        Worker& worker = workers[index];
+        worker.selection.Assign(block.data, table.records().length(), block.first, block.count);
+        worker.filter.Apply(worker.selection, source);
+        count += static_cast<uint32_t>(worker.selection.size());
+      });
+  return count;
+}
+
+}  // namespace xbase

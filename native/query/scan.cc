@@ -1,0 +1,166 @@
+#include "query/scan.h"
+
+#include <numeric>
+
+#include "engine/tag_walker.h"
+
+namespace xbase {
+namespace {
+
+constexpr size_t kSearchBytes = size_t{256} << 10;
+
+class RecordScan final : public Scan {
+ public:
+  RecordScan(OpenTable& table, const Conditions& conditions, bool reversed)
+      : Scan(table, conditions), reversed_(reversed) {}
+
+ private:
+  bool Fetch(size_t count, std::vector<uint32_t>& recnos, Buffer& records) override {
+    RecordFile& file = table().records();
+    const size_t last = std::min(last_recno(), file.count());
+    if (reversed_) passed_ = std::max(passed_, last_recno() - last);
+    const size_t end = reversed_ ? last_recno() : last;
+    count = std::min(count, end - std::min(passed_, end));
+    const auto first = static_cast<uint32_t>(reversed_ ? end - passed_ - count + 1 : passed_ + 1);
+    recnos.resize(count);
+    records.resize(count * file.length());
+    if (count == 0) return false;
+    std::iota(recnos.begin(), recnos.end(), first);
+    file.Read(first, static_cast<uint32_t>(count), records.data());
+    for (size_t low = 0, high = count - 1; reversed_ && low < high; ++low, --high) {
+      std::swap(recnos[low], recnos[high]);
+      std::swap_ranges(&records[low * file.length()], &records[(low + 1) * file.length()],
+                       &records[high * file.length()]);
+    }
+    return true;
+  }
+
+  void Advance(std::span<const uint32_t>, size_t count) override { passed_ += count; }
+
+  bool reversed_;
+  size_t passed_ = 0;
+};
+
+// The records that a scan has passed. It is a list until that is too long or has to be searched.
+class RecordSet {
+ public:
+  explicit RecordSet(uint32_t highest) : highest_(highest) {}
+
+  void Add(std::span<const uint32_t> recnos) {
+    list_.insert(list_.end(), recnos.begin(), recnos.end());
+    if (list_.size() > highest_ / 32) Fold();
+  }
+
+  bool Contains(uint32_t recno) {
+    if (bits_.empty() || !list_.empty()) Fold();
+    return bits_[recno];
+  }
+
+ private:
+  void Fold() {
+    bits_.resize(size_t{highest_} + 1);
+    for (const uint32_t recno : list_) bits_[recno] = true;
+    list_.clear();
+  }
+
+  uint32_t highest_;
+  std::vector<uint32_t> list_;
+  std::vector<bool> bits_;
+};
+
+class TagScan final : public Scan {
+ public:
+  TagScan(OpenTable& table, const Conditions& conditions, std::shared_ptr<OpenTag> tag,
+          const std::optional<expr::Value>& start, const std::optional<expr::Value>& end,
+          bool reversed)
+      : Scan(table, conditions), walker_(std::move(tag), reversed), passed_(last_recno()) {
+    if (start)
+      walker_.tag().rule().format.Bound(*start, walker_.near_side(), Match::kPrefix, start_);
+    if (end) walker_.tag().rule().format.Bound(*end, walker_.far_side(), Match::kPrefix, end_);
+  }
+
+ private:
+  bool Fetch(size_t count, std::vector<uint32_t>& recnos, Buffer& records) override {
+    OpenIndex& index = walker_.tag().index();
+    const Lock lock = table().LockIndex(index, os::LockMode::kShared);
+    if (!first_version_) first_version_ = index.file().version();
+    // Only a change to the tag can bring a record round a second time.
+    const bool changed = first_version_ != index.file().version();
+    const size_t key_size = walker_.tag().tag().header().key_length;
+    recnos.clear();
+    keys_.resize(count * key_size);
+    bool found = walker_.place().empty() ? walker_.Seek(start_) != Found::kNothing
+                                         : walker_.StepFromPlace(true);
+    for (; found && recnos.size() < count; found = walker_.Step(true)) {
+      const Bytes key = walker_.key();
+      if (end_.size > 0 && walker_.IsPast(key, end_)) break;
+      const uint32_t recno = walker_.recno();
+      if (recno == 0 || recno > last_recno()) {
+        RequireIndexedRecord(table(), walker_.tag(), recno);
+      } else if (!changed || !passed_.Contains(recno)) {
+        CopyBytes(&keys_[recnos.size() * key_size], key);
+        recnos.push_back(recno);
+      }
+    }
+    records.resize(recnos.size() * table().records().length());
+    table().records().Gather(recnos, records.data());
+    return !recnos.empty();
+  }
+
+  void Advance(std::span<const uint32_t> recnos, size_t count) override {
+    const size_t key_size = walker_.tag().tag().header().key_length;
+    walker_.SetPlace({&keys_[(count - 1) * key_size], key_size}, recnos[count - 1]);
+    passed_.Add(recnos.first(count));
+  }
+
+  TagWalker walker_;
+  KeyBound start_;
+  KeyBound end_;
+  Buffer keys_;  // Of the last Fetch.
+  RecordSet passed_;
+  std::optional<uint64_t> first_version_;
+};
+
+}  // namespace
+
+size_t Scan::Next(size_t used, std::span<uint32_t> recnos, uint8_t* out) {
+  const size_t length = table_.records().length();
+  if (recnos.empty() || (given_ > 0 && (used == 0 || used > given_)))
+    Fail(Code::kInvalidArgument, "A scan must move forward.");
+  if (given_ > 0) {
+    const bool spent = used == selection_.size() && version_ == table_.records().file().version();
+    Advance(candidates_, spent ? candidates_.size()
+                               : (selection_.record(used - 1) - records_.data()) / length + 1);
+  }
+  version_ = table_.records().file().version();
+  given_ = 0;
+  // While nothing passes the filter, it looks at ever more records in one go.
+  for (size_t count = recnos.size(); Fetch(count, candidates_, records_);
+       count = std::max(count, std::min(count * 4, kSearchBytes / length))) {
+    selection_.Assign(records_.data(), length, candidates_);
+    filter_.Apply(selection_, table_.Source());
+    given_ = std::min(selection_.size(), recnos.size());
+    if (given_ > 0) break;
+    Advance(candidates_, candidates_.size());
+  }
+  const bool contiguous = given_ == candidates_.size();
+  if (contiguous) CopyBytes(out, {records_.data(), given_ * length});
+  for (size_t row = 0; row < given_; ++row) {
+    recnos[row] = selection_.recno(row);
+    if (!contiguous) std::memcpy(out + row * length, selection_.record(row), length);
+  }
+  return given_;
+}
+
+std::unique_ptr<Scan> ScanRecords(OpenTable& table, const Conditions& conditions, bool reversed) {
+  return std::make_unique<RecordScan>(table, conditions, reversed);
+}
+
+std::unique_ptr<Scan> ScanTag(OpenTable& table, const Conditions& conditions,
+                              std::shared_ptr<OpenTag> tag, const std::optional<expr::Value>& from,
+                              const std::optional<expr::Value>& to, bool reversed) {
+  return std::make_unique<TagScan>(table, conditions, std::move(tag), reversed ? to : from,
+                                   reversed ? from : to, reversed);
+}
+
+}  // namespace xbase

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "query/record_filter.h"
+
+namespace xbase {
+
+// Reads the records that meet some conditions, a batch at a time, holding no lock between batches.
+// It gives each record at most once, and none that was appended after it began, so it ends whatever
+// is written meanwhile.
+class Scan {
+ public:
+  virtual ~Scan() = default;
+
+  // Fills `recnos` and the records at `out` with up to `recnos.size()` rows, and returns how many:
+  // 0 only at the end. `used` says how many rows of the batch before were taken. It is at least 1,
+  // and the rest are read again, so a caller that has changed the table sees its changes.
+  size_t Next(size_t used, std::span<uint32_t> recnos, uint8_t* out);
+
+ protected:
+  // `table` must outlive the scan.
+  Scan(OpenTable& table, const Conditions& conditions)
+      : table_(table), last_recno_(table.Count()), filter_(conditions) {}
+
+  OpenTable& table() const { return table_; }
+  uint32_t last_recno() const { return last_recno_; }
+
+  // Fills `recnos` and `records` with the next `count` candidates or fewer. False at the end.
+  virtual bool Fetch(size_t count, std::vector<uint32_t>& recnos, Buffer& records) = 0;
+  // Makes the next Fetch go on after the first `count` of `recnos`, which the last one gave.
+  virtual void Advance(std::span<const uint32_t> recnos, size_t count) = 0;
+
+ private:
+  OpenTable& table_;
+  uint32_t last_recno_;
+  RecordFilter filter_;
+  std::vector<uint32_t> candidates_;
+  Buffer records_;
+  expr::Selection selection_;
+  size_t given_ = 0;
+  uint64_t version_ = 0;  // Of the table file, at the last batch.
+};
+
+// In record order.
+std::unique_ptr<Scan> ScanRecords(OpenTable& table, const Conditions& conditions, bool reversed);
+
+// In tag order, from the keys that match `from` to those that match `to`. Text matches as a prefix.
+std::unique_ptr<Scan> ScanTag(OpenTable& table, const Conditions& conditions,
+                              std::shared_ptr<OpenTag> tag, const std::optional<expr::Value>& from,
+                              const std::optional<expr::Value>& to, bool reversed);
+
+}  // namespace xbase

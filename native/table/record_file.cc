@@ -1,0 +1,216 @@
+#include "table/record_file.h"
+
+#include <array>
+
+#include "base/error.h"
+#include "base/parallel.h"
+
+namespace xbase {
+namespace {
+
+constexpr uint8_t kEndMark = 0x1A;
+constexpr size_t kBlockBytes = size_t{256} << 10;
+// Reading through a gap of this size costs about as much as another system call.
+constexpr uint64_t kWidestGap = 8192;
+constexpr uint32_t kMostRecords = UINT32_MAX - 1;
+
+}  // namespace
+
+RecordFile::RecordFile(CachedFile& file) : file_(file), header_(ReadHeader(file)) { Recount(); }
+
+uint32_t RecordFile::ReadStoredCount() {
+  const uint8_t* bytes = file_.Peek(4, 4);
+  if (bytes == nullptr)
+    Fail(Code::kCorrupt, file_.path(), ": the file has lost its header since it was opened.");
+  return LoadLe<uint32_t>(bytes);
+}
+
+void RecordFile::RefreshCount() {
+  if (!count_held_back_ && ReadStoredCount() != stored_count_) Recount();
+}
+
+void RecordFile::Recount() {
+  Flush();
+  stored_count_ = ReadStoredCount();
+  const uint64_t size = std::max<uint64_t>(file_.Size(), header_.header_length);
+  const auto whole = static_cast<uint32_t>(
+      std::min<uint64_t>((size - header_.header_length) / length(), kMostRecords));
+  count_ = std::min(stored_count_, whole);
+  count_ += CountUnlistedRecords(count_, whole);
+  const uint64_t end = OffsetOf(uint64_t{count_} + 1);
+  has_leftovers_ = size > end + 1;
+  ends_in_data_ = HoldsData(end, size);
+  discrepancy_.clear();
+  if (count_ != stored_count_) {
+    discrepancy_ = Join("the header counts ", stored_count_, " records, but the file holds ",
+                        count_, " whole ones");
+  } else if (ends_in_data_) {
+    discrepancy_ = Join(size - end, " bytes that are not a whole record follow record ", count_);
+  }
+}
+
+// Records past the header's count are real unless an end mark or padding comes first.
+uint32_t RecordFile::CountUnlistedRecords(uint32_t listed, uint32_t whole) {
+  uint32_t count = listed;
+  for (; count < whole; ++count) {
+    const uint64_t offset = OffsetOf(uint64_t{count} + 1);
+    const uint8_t* record = file_.Peek(offset, length());
+    if (record == nullptr) break;
+    if (record[0] == ' ' || record[0] == kDeletedMark) continue;
+    if (record[0] != 0 || TrimRight({record, length()}, 0).size() < 2) break;
+  }
+  return count - listed;
+}
+
+bool RecordFile::HoldsData(uint64_t offset, uint64_t end) {
+  if (end < offset + 2) return false;
+  const size_t size = std::min<uint64_t>(end - offset, length());
+  const uint8_t* bytes = file_.Peek(offset, size);
+  if (bytes == nullptr || bytes[0] == kEndMark) return false;
+  return std::any_of(bytes, bytes + size, [](uint8_t byte) { return byte > ' '; });
+}
+
+void RecordFile::FailNoRecord(uint64_t recno) const {
+  Fail(Code::kNoRecord, file_.path(), ": there is no record ", recno, ". The table has ", count_,
+       ", numbered from 1.");
+}
+
+void RecordFile::Read(uint32_t first, uint32_t count, uint8_t* out) {
+  const size_t size = size_t{count} * length();
+  if (const uint8_t* cached = file_.Resident(OffsetOf(first), size)) {
+    std::memcpy(out, cached, size);
+  } else if (const size_t read = file_.Read(OffsetOf(first), {out, size}); read < size) {
+    Recount();
+    FailNoRecord(first + read / length());
+  }
+}
+
+void RecordFile::Gather(std::span<const uint32_t> recnos, uint8_t* out) {
+  constexpr size_t kLookAhead = 16;
+  constexpr size_t kWorthSorting = 256;
+  if (recnos.size() >= kWorthSorting && !file_.FitsInCache()) return GatherSorted(recnos, out);
+  for (size_t i = 0; i < recnos.size(); ++i) {
+    if (i + kLookAhead < recnos.size()) {
+      if (const uint8_t* ahead = file_.Resident(OffsetOf(recnos[i + kLookAhead]), length())) {
+        Prefetch(ahead);
+        Prefetch(ahead + length() - 1);
+      }
+    }
+    Read(recnos[i], 1, out + i * length());
+  }
+}
+
+// Reads in file order, so that records which lie close together share one system call.
+void RecordFile::GatherSorted(std::span<const uint32_t> recnos, uint8_t* out) {
+  std::vector<std::pair<uint32_t, uint32_t>> order(recnos.size());
+  for (size_t i = 0; i < order.size(); ++i) order[i] = {recnos[i], static_cast<uint32_t>(i)};
+  std::sort(order.begin(), order.end());
+  Flush();
+  scratch_.resize(kBlockBytes);
+  for (size_t begin = 0, end = 1; begin < order.size(); begin = end++) {
+    const uint64_t start = OffsetOf(order[begin].first);
+    while (end < order.size() &&
+           OffsetOf(order[end].first) - OffsetOf(order[end - 1].first) <= kWidestGap &&
+           OffsetOf(order[end].first) + length() - start <= kBlockBytes) {
+      ++end;
+    }
+    const size_t size = OffsetOf(order[end - 1].first) + length() - start;
+    if (file_.raw().Read(start, {scratch_.data(), size}) < size) FailNoRecord(order[end - 1].first);
+    for (size_t i = begin; i < end; ++i) {
+      std::memcpy(out + size_t{order[i].second} * length(),
+                  &scratch_[OffsetOf(order[i].first) - start], length());
+    }
+  }
+}
+
+void RecordFile::ForEachBlock(uint32_t first, uint32_t last, size_t workers,
+                              const std::function<void(size_t, const RecordBlock&)>& visit) {
+  if (last < first) return;
+  file_.Flush();
+  const uint64_t total = uint64_t{last} - first + 1;
+  const uint64_t per_block = kBlockBytes / length();
+  std::vector<Buffer> buffers(workers);
+  ParallelFor(CeilDiv(total, per_block), workers, [&](size_t worker, size_t index) {
+    RecordBlock block;
+    block.first = static_cast<uint32_t>(first + index * per_block);
+    block.count = static_cast<uint32_t>(std::min(per_block, total - index * per_block));
+    Buffer& buffer = buffers[worker];
+    buffer.resize(size_t{block.count} * length());
+    const size_t read = file_.raw().Read(OffsetOf(block.first), buffer);
+    if (read < buffer.size()) FailNoRecord(block.first + read / length());
+    if (uint64_t{count_} + 1 - block.first < block.count)
+      buffer[size_t{count_ + 1 - block.first} * length()] = first_staged_byte_;
+    block.data = buffer.data();
+    visit(worker, block);
+  });
+}
+
+void RecordFile::Write(uint32_t recno, Bytes record) { file_.Write(OffsetOf(recno), record); }
+
+void RecordFile::RequireWholeRecords() const {
+  if (ends_in_data_) {
+    Fail(Code::kCorrupt, file_.path(), ": part of a record follows record ", count_,
+         ", and this would overwrite it. Save a copy of the file, then pack the table to drop that "
+         "part.");
+  }
+}
+
+void RecordFile::CheckRoom(uint64_t added) const {
+  RequireWholeRecords();
+  if (count_ + added > kMostRecords)
+    Fail(Code::kLimit, file_.path(), ": a table holds at most ", kMostRecords, " records.");
+}
+
+void RecordFile::Stage(uint32_t already_staged, Bytes records) {
+  if (records.empty()) return;
+  CheckRoom(uint64_t{already_staged} + records.size() / length());
+  uint64_t offset = OffsetOf(uint64_t{count_} + already_staged + 1);
+  if (already_staged == 0) {
+    first_staged_byte_ = records[0];
+    file_.Write(offset++, {&kEndMark, 1});
+    records = records.subspan(1);
+  }
+  file_.Write(offset, records);
+  if (records.size() >= kBlockBytes / 2) file_.raw().StartSync({offset, records.size()});
+}
+
+void RecordFile::Publish(uint32_t staged) {
+  file_.Write(OffsetOf(uint64_t{count_} + staged + 1), {&kEndMark, 1});
+  if (staged > 0) file_.Write(OffsetOf(uint64_t{count_} + 1), {&first_staged_byte_, 1});
+  SetCount(count_ + staged);
+}
+
+void RecordFile::Append(Bytes record) {
+  CheckRoom(1);
+  scratch_.assign(record.begin(), record.end());
+  scratch_.push_back(kEndMark);
+  file_.Write(OffsetOf(uint64_t{count_} + 1), scratch_);
+  SetCount(count_ + 1);
+}
+
+void RecordFile::SetCount(uint32_t count) {
+  // Harbour counts by the file's size, so leftovers would turn into records.
+  const uint64_t size = OffsetOf(uint64_t{count} + 1) + 1;
+  if (has_leftovers_ && file_.Size() > size) file_.Truncate(size);
+  has_leftovers_ = false;
+  count_held_back_ = file_.mode() == CachedFile::Mode::kWriteBack;
+  if (!count_held_back_) WriteRecordCount(file_, header_, count);
+  count_ = stored_count_ = count;
+  discrepancy_.clear();
+}
+
+void RecordFile::ForgetAppends(uint32_t count) {
+  count_ = count;
+  has_leftovers_ = true;
+  if (!count_held_back_) Recount();
+}
+
+void RecordFile::Flush() {
+  file_.Flush();
+  if (!count_held_back_) return;
+  WriteRecordCount(file_, header_, count_);
+  file_.Flush();
+  count_held_back_ = false;
+}
+
+}  // namespace xbase
