@@ -1,0 +1,99 @@
+// A table's reads by record number, by key and in order.
+
+import {
+  ANYTHING,
+  arrayOf,
+  BOOLEAN,
+  checkArgument,
+  checkOptions,
+  integer,
+  NAME,
+  RECNO,
+  type Rules,
+} from '../base/arguments';
+import { hasCode, XbaseError } from '../base/errors';
+import type { Row } from '../codec/row-reader';
+import { native } from '../native';
+import { RowIterator } from '../table/row-iterator';
+import type { TableView } from '../table/view';
+import type { OpenTag } from '../tags/tag-set';
+import type { FindOptions, ReadOptions, RowsOptions } from './types';
+
+export const READ_RULES: Rules<ReadOptions<Row>> = { fields: arrayOf(NAME), meta: BOOLEAN };
+const FIND_RULES: Rules<FindOptions<Row>> = { ...READ_RULES, includeDeleted: BOOLEAN };
+const ROWS_RULES: Rules<RowsOptions<Row>> = {
+  ...FIND_RULES,
+  tag: NAME,
+  from: ANYTHING,
+  to: ANYTHING,
+  reverse: BOOLEAN,
+  limit: integer(0),
+};
+const PLAIN: FindOptions<Row> = {};
+
+export class Reads {
+  readonly #view: TableView;
+  /** An engine cursor for each tag that `find` has used. They close with the table. */
+  readonly #finders = new WeakMap<OpenTag, number>();
+
+  constructor(view: TableView) {
+    this.#view = view;
+  }
+
+  get(recno: number, options: ReadOptions<Row> | undefined): Row {
+    const view = this.#view;
+    checkArgument('The record number', recno, RECNO);
+    const read = view.rowReader(
+      options === undefined ? PLAIN : checkOptions('get()', options, READ_RULES),
+    );
+    view.readRecord(recno, view.record);
+    return read(view.record, 0, recno);
+  }
+
+  find(name: string, key: unknown, given: FindOptions<Row> | undefined): Row | undefined {
+    const view = this.#view;
+    const { handle, tags } = view.core;
+    const options = given === undefined ? PLAIN : checkOptions('find()', given, FIND_RULES);
+    const read = view.rowReader(options);
+    const tag = tags.get(name);
+    let value;
+    try {
+      value = tags.keyValue(tag, key);
+    } catch (error) {
+      if (hasCode(error, 'ENCODING')) return undefined;
+      throw error;
+    }
+    let finder = this.#finders.get(tag);
+    if (finder === undefined) this.#finders.set(tag, (finder = native.cursorOpen(handle, tag.id)));
+    const recno = native.cursorFind(
+      handle,
+      finder,
+      view.record,
+      value,
+      options.includeDeleted === true,
+    );
+    return recno === 0 ? undefined : read(view.record, 0, recno);
+  }
+
+  rows(given: object | undefined): IterableIterator<Row> {
+    const view = this.#view;
+    const { tags, path } = view.core;
+    const options = checkOptions<RowsOptions<Row>>('rows()', given, ROWS_RULES);
+    const { reverse, limit, includeDeleted = false } = options;
+    const tag = options.tag === undefined ? undefined : tags.get(options.tag);
+    const [from, to] = [options.from, options.to].map((key) => {
+      if (key === undefined) return undefined;
+      if (tag === undefined)
+        throw new XbaseError(
+          'INVALID_ARGUMENT',
+          `${path}: from and to are keys, so they need the tag option.`,
+        );
+      return tags.keyValue(tag, key);
+    });
+    return new RowIterator(
+      view,
+      { conditions: { includeDeleted, programs: [] }, reverse, tag: tag?.id, from, to, limit },
+      view.rowReader(options),
+    );
+  }
+}

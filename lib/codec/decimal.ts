@@ -1,0 +1,54 @@
+// Decimal numbers as exact digits, for values that a double cannot hold.
+
+const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,3}))?$/;
+const LONGEST = 400;
+
+export interface Scaled {
+  /** The value times ten to the power of the decimals, halves rounded away from zero. */
+  readonly units: bigint;
+  /** Whether that took no rounding. */
+  readonly exact: boolean;
+}
+
+export function isDecimal(text: string): boolean {
+  return text.length <= LONGEST && DECIMAL.test(text);
+}
+
+/** Undefined if `text` is not a decimal number. */
+export function scaleDecimal(text: string, decimals: number): Scaled | undefined {
+  const match = text.length <= LONGEST ? DECIMAL.exec(text) : null;
+  if (match === null) return undefined;
+  const [, sign, whole = '', fraction = '', exponent = '0'] = match;
+  const shift = decimals + Number(exponent) - fraction.length;
+  const digits = BigInt(whole + fraction);
+  const power = 10n ** BigInt(Math.abs(shift));
+  const magnitude = shift >= 0 ? digits * power : (digits + power / 2n) / power;
+  return {
+    units: sign === '-' ? -magnitude : magnitude,
+    exact: shift >= 0 || digits % power === 0n,
+  };
+}
+
+export function formatScaled(units: bigint, decimals: number): string {
+  const digits = (units < 0n ? -units : units).toString().padStart(decimals + 1, '0');
+  const point = digits.length - decimals;
+  return `${units < 0n ? '-' : ''}${digits.slice(0, point)}${decimals > 0 ? '.' : ''}${digits.slice(point)}`;
+}
+
+/**
+ * The number in an N or F field's text, in a form that `Number` reads. `ParseNumberField` in
+ * `native/base/number_text.cc` follows the same rules.
+ *
+ * @returns null for a blank or an overflow mark, and undefined for text that is no number.
+ */
+export function tidyStoredNumber(stored: string): string | null | undefined {
+  let text = stored.replace(/^[ \0]+|[ \0]+$/g, '');
+  if (/^[*.,+\- ]*$/.test(text)) return null;
+  if (/^[^,.]*,[^,.]*$/.test(text)) text = text.replace(',', '.');
+  else if (/^[+-]?\d{1,3}(,\d{3})+(\.\d*)?$/.test(text)) text = text.replaceAll(',', '');
+  const match = DECIMAL.exec(text);
+  if (match === null || !Number.isFinite(Number(text))) return undefined;
+  const [, , , fraction = '', exponent = '0'] = match;
+  const decimals = Math.max(fraction.length - Number(exponent), 0);
+  return formatScaled(scaleDecimal(text, decimals)!.units, decimals);
+}

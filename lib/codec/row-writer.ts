@@ -1,0 +1,193 @@
+import { types } from 'node:util';
+
+import { located, XbaseError } from '../base/errors';
+import { show } from '../base/wording';
+import { generate, literal } from './codegen';
+import { fieldWriter, type FieldWriter, type WriteSettings } from './field-writers';
+import { MemoPack } from './memo-pack';
+import { DELETED_MARK } from './row-reader';
+import { type Field, isMemo, type Schema } from './schema';
+
+type Values = Readonly<Record<string, unknown>>;
+
+/** Returns false, with the record half written, unless every property is a field spelt as in the header. */
+type QuickWriter = (row: unknown, bytes: Buffer, at: number, memos: MemoPack) => boolean;
+
+const SPACE = 0x20;
+const NOTHING = new Uint8Array(0);
+
+/** Some new values for a record that exists. */
+export class Patch {
+  readonly values: Buffer;
+  /** The bits of `values` that count. */
+  readonly mask: Buffer;
+  readonly memos = new MemoPack();
+
+  constructor(recordLength: number) {
+    this.values = Buffer.alloc(recordLength);
+    this.mask = Buffer.alloc(recordLength);
+  }
+
+  clear(): void {
+    this.mask.fill(0);
+    this.memos.size = 0;
+  }
+
+  setDeleted(deleted: boolean): void {
+    this.values[0] = deleted ? DELETED_MARK : SPACE;
+    this.mask[0] = 0xff;
+  }
+}
+
+function blankRecord(schema: Schema): Buffer {
+  const record = Buffer.alloc(schema.recordLength, SPACE);
+  if (schema.flags !== undefined)
+    record.fill(0, schema.flags.offset, schema.flags.offset + schema.flags.length);
+  for (const field of schema.fields) {
+    const { storage, offset, length } = field;
+    const textual = isMemo(field)
+      ? length === 10
+      : ['text', 'varchar', 'number', 'date', 'logical'].includes(storage);
+    if (!textual) record.fill(0, offset, offset + length);
+    if (field.shortBit !== undefined) record[offset + length - 1] = 0;
+    for (const bit of [
+      field.shortBit,
+      field.autoIncrement === undefined ? field.nullBit : undefined,
+    ]) {
+      if (bit !== undefined) record[bit.offset]! |= bit.mask;
+    }
+  }
+  return record;
+}
+
+function compileQuickWriter(
+  fields: readonly Field[],
+  writers: readonly FieldWriter[],
+): QuickWriter | undefined {
+  // A field such as `constructor` would be found on every object.
+  if (fields.some(({ key }) => key in Object.prototype || key.startsWith('$'))) return undefined;
+  const steps = fields.map(
+    ({ key, index }) => `
+      value = row[${literal(key)}];
+      if (value !== undefined) {
+        given++;
+        if (value !== null) write${index}(value, bytes, at, memos);
+      }`,
+  );
+  const source = `(row, bytes, at, memos) => {
+    if (typeof row !== 'object' || row === null) return false;
+    let value, given = 0;
+    ${steps.join('')}
+    if (given === 0) return false;
+    for (const key in row) given--;
+    return given === 0;
+  }`;
+  return generate(
+    Object.fromEntries(fields.map(({ index }) => [`write${index}`, writers[index]])),
+    source,
+  ) as QuickWriter | undefined;
+}
+
+function assertRow(row: unknown): asserts row is Values {
+  if (
+    typeof row !== 'object' ||
+    row === null ||
+    Symbol.iterator in row ||
+    types.isPromise(row) ||
+    types.isDate(row)
+  ) {
+    throw new XbaseError(
+      'INVALID_ARGUMENT',
+      `a row must be an object with a property for each field, not ${show(row)}.`,
+    );
+  }
+}
+
+/** Turns rows into records. Its errors name the field; the caller adds the file and the record. */
+export class RowWriter {
+  /** A record with every field blank, or NULL where it can be. */
+  readonly blank: Buffer;
+  readonly #schema: Schema;
+  readonly #writers: FieldWriter[] = [];
+  readonly #quick: QuickWriter | undefined;
+
+  constructor(schema: Schema, settings: WriteSettings) {
+    this.#schema = schema;
+    this.blank = blankRecord(schema);
+    for (const field of schema.fields) this.#writers[field.index] = fieldWriter(field, settings);
+    this.#quick = compileQuickWriter(schema.fields, this.#writers);
+  }
+
+  /** Writes `row` over the blank record at `at`. `$deleted` is honoured and `$recno` ignored. */
+  write(row: unknown, bytes: Buffer, at: number, memos: MemoPack): void {
+    const memosBefore = memos.size;
+    try {
+      if (this.#quick?.(row, bytes, at, memos) === true) return;
+    } catch {
+      // The careful way meets the same fault, and knows the field.
+    }
+    memos.size = memosBefore;
+    bytes.set(this.blank, at);
+    assertRow(row);
+    if (row.$deleted === true) bytes[at] = DELETED_MARK;
+    for (const [field, value] of this.#fieldsOf(row))
+      this.#writeField(field, value, bytes, at, memos);
+  }
+
+  /** Adds the fields that `row` has to `patch`. `$deleted` and `$recno` are ignored. */
+  patch(row: unknown, patch: Patch): void {
+    assertRow(row);
+    for (const [field, value] of this.#fieldsOf(row)) this.patchField(field, value, patch);
+  }
+
+  patchField(field: Field, value: unknown, { values, mask, memos }: Patch): void {
+    const { blank } = this;
+    // A memo field's pointer is the engine's to change.
+    const end = isMemo(field) ? 0 : field.offset + field.length;
+    for (let i = field.offset; i < end; i++) {
+      values[i] = blank[i]!;
+      mask[i] = 0xff;
+    }
+    for (const bit of [field.shortBit, field.nullBit]) {
+      if (bit === undefined) continue;
+      values[bit.offset]! |= bit.mask;
+      mask[bit.offset]! |= bit.mask;
+    }
+    const memosBefore = memos.size;
+    this.#writeField(field, value, values, 0, memos);
+    if (isMemo(field) && memos.size === memosBefore) memos.add(field, NOTHING);
+  }
+
+  #writeField(field: Field, value: unknown, bytes: Buffer, at: number, memos: MemoPack): void {
+    try {
+      if (value !== null) this.#writers[field.index]!(value, bytes, at, memos);
+    } catch (error) {
+      throw located(error, `field ${field.key}`);
+    }
+  }
+
+  #fieldsOf(row: Values): Map<Field, unknown> {
+    const given = new Map<Field, unknown>();
+    for (const key in row) {
+      if ((key === '$recno' || key === '$deleted') && this.#schema.find(key) === undefined)
+        continue;
+      const field = this.#schema.get(key);
+      const value = row[key];
+      if (value === undefined) continue;
+      if (given.has(field))
+        throw new XbaseError(
+          'INVALID_ARGUMENT',
+          `field ${field.key} is given twice, in different letter case.`,
+        );
+      given.set(field, value);
+    }
+    // A class instance may have its fields as getters.
+    if (Object.getPrototypeOf(row) !== Object.prototype) {
+      for (const field of this.#schema.fields) {
+        if (!given.has(field) && !(field.key in Object.prototype) && row[field.key] !== undefined)
+          given.set(field, row[field.key]);
+      }
+    }
+    return given;
+  }
+}

@@ -1,0 +1,44 @@
+// Makes strings from record bytes. For short text one call to String.fromCharCode with an argument
+// for each byte is the fastest way, and unlike a slice of a larger string it keeps nothing alive.
+
+import { generate } from './codegen';
+import { type Encoding, getEncoding } from './encoding';
+
+/** Decodes the bytes from `start` up to `end`. */
+export type TextReader = (bytes: Buffer, start: number, end: number) => string;
+
+const LONGEST_UNROLLED = 48;
+
+function unrolled(encoding: Encoding, characters: Uint16Array): TextReader {
+  const decode: TextReader = (bytes, start, end) => encoding.decode(bytes, start, end);
+  const cases = Array.from({ length: LONGEST_UNROLLED + 1 }, (_, length) => {
+    const codes = Array.from({ length }, (_, i) => `characters[bytes[start + ${i}]]`);
+    return `(bytes, start) => String.fromCharCode(${codes.join(', ')})`;
+  });
+  const makers = generate({ characters }, `[${cases.join(',\n')}]`) as
+    ((bytes: Buffer, start: number) => string)[] | undefined;
+  if (makers === undefined) return decode;
+  return (bytes, start, end) =>
+    end - start <= LONGEST_UNROLLED
+      ? makers[end - start]!(bytes, start)
+      : decode(bytes, start, end);
+}
+
+const readers = new WeakMap<Encoding, TextReader>();
+
+/** @param onNonAscii - Called for each text that has a byte above 127. */
+export function textReader(encoding: Encoding, onNonAscii?: () => void): TextReader {
+  if (encoding.characters !== undefined && onNonAscii === undefined) {
+    const reader = readers.get(encoding) ?? unrolled(encoding, encoding.characters);
+    readers.set(encoding, reader);
+    return reader;
+  }
+  const ascii = textReader(getEncoding('latin1'));
+  return (bytes, start, end) => {
+    let bits = 0;
+    for (let i = start; i < end; i++) bits |= bytes[i]!;
+    if (bits < 128) return ascii(bytes, start, end);
+    onNonAscii?.();
+    return encoding.decode(bytes, start, end);
+  };
+}

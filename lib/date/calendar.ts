@@ -1,0 +1,38 @@
+// Days in the proleptic Gregorian calendar, as Julian day numbers. No time zone is involved.
+
+export const MS_PER_DAY = 86_400_000;
+/** The Julian day of 1970-01-01. */
+export const UNIX_EPOCH_DAY = 2_440_588;
+const FIRST_DAY = 1_721_426;
+const LAST_DAY = 5_373_484;
+
+export function isLeapYear(year: number): boolean {
+  return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+}
+
+/** Whether the date is on the calendar, in the years 1 to 9999. */
+export function isCalendarDate(year: number, month: number, day: number): boolean {
+  if (!(year >= 1 && year <= 9999 && month >= 1 && month <= 12 && day >= 1)) return false;
+  if (day <= 28) return true;
+  if (month === 2) return day === 29 && isLeapYear(year);
+  return day <= (month === 4 || month === 6 || month === 9 || month === 11 ? 30 : 31);
+}
+
+/** The Julian day of a date that is on the calendar. */
+export function julianDay(year: number, month: number, day: number): number {
+  // Counting years from March puts the leap day last.
+  const years = month < 3 ? year - 1 : year;
+  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
+  return 1_721_119 + 365 * years + leapDays + Math.floor((153 * ((month + 9) % 12) + 2) / 5) + day;
+}
+
+// An instant is a count of milliseconds since the start of Julian day 0, as the evaluator has it.
+
+/** Whether `instant` falls in the years 1 to 9999. */
+export function isInstant(instant: number): boolean {
+  return instant >= FIRST_DAY * MS_PER_DAY && instant < (LAST_DAY + 1) * MS_PER_DAY;
+}
+
+export function instantToDate(instant: number): Date {
+  return new Date(instant - UNIX_EPOCH_DAY * MS_PER_DAY);
+}

@@ -1,0 +1,168 @@
+// Resolves names and checks types, turning syntax into a term.
+
+import { types } from 'node:util';
+
+import { hasCode } from '../base/errors';
+import { show, suggest } from '../base/wording';
+import { encodeText } from '../codec/encoding';
+import { foldName } from '../codec/schema';
+import { MS_PER_DAY } from '../date/calendar';
+import { parseInstant } from '../date/iso';
+import { ExpressionError } from './fault';
+import { fieldTerm } from './fields';
+import { applyFunction, findFunction } from './functions';
+import { binary, unary } from './operators';
+import { parse, type Syntax } from './parser';
+import type { Scope } from './scope';
+import { convert, instantTerm, Site } from './site';
+import {
+  literalTerm,
+  nullTerm,
+  numberNode,
+  opWith,
+  type Term,
+  term,
+  textNode,
+  TYPE_NAMES,
+} from './term';
+
+const SHORT_NAME_LENGTH = 10;
+
+function textTerm(site: Site, text: string): Term {
+  try {
+    const bytes = encodeText(text, site.scope.encoding);
+    return term('C', textNode(bytes), [], bytes.length);
+  } catch (error) {
+    if (hasCode(error, 'ENCODING')) site.fail('encoding', error.message);
+    throw error;
+  }
+}
+
+function logicalTerm(value: boolean | null): Term {
+  return value === null ? nullTerm('X') : term('L', numberNode(Number(value)));
+}
+
+/** `{^2024-02-29}`, `{^2024-02-29 13:30:00}`, `{02/29/24}` or the blank `{}`. */
+function dateTerm(site: Site, text: string): Term {
+  if (/^[\s/.-]*$/.test(text)) return instantTerm(0, 'D');
+  if (/^\s*\d\d?[/.-]\d\d?[/.-]\d+\s*$/.test(text))
+    return term('D', opWith('readDate', [site.scope.epoch], textNode(text)));
+  const iso = text
+    .trim()
+    .replace(/^\^/, '')
+    .replace(/\b\d\b/g, '0$&')
+    .replace(/^(\d{4})[/.](\d\d)[/.]/, '$1-$2-')
+    .replace(/,\s*|\s+/, 'T');
+  const instant =
+    parseInstant(iso) ??
+    site.fail('expectedValue', `${show(text)} is not a date. Write one as {^2024-02-29}.`);
+  return instantTerm(instant, iso.includes('T') ? 'T' : 'D');
+}
+
+function parameterTerm(site: Site, value: unknown): Term {
+  if (value === null || typeof value === 'boolean') return logicalTerm(value);
+  if (typeof value === 'string') return { ...textTerm(site, value), parameter: value };
+  if (typeof value === 'number' && Number.isFinite(value)) return literalTerm(value);
+  if (typeof value === 'bigint' && Number.isSafeInteger(Number(value)))
+    return literalTerm(Number(value));
+  if (types.isUint8Array(value)) return term('C', textNode(Buffer.from(value)), [], value.length);
+  const instant = parseInstant(value);
+  if (instant !== undefined) return instantTerm(instant, instant % MS_PER_DAY === 0 ? 'D' : 'T');
+  site.fail(
+    'parameter',
+    `The value for this ? is ${show(value)}. Give a string, a finite number, a boolean, a Date or null.`,
+  );
+}
+
+function resolveField(site: Site, alias: string | undefined, name: string): Term {
+  const { tables, stored } = site.scope;
+  let source =
+    alias === undefined
+      ? 0
+      : tables.findIndex((table) => foldName(table.alias) === foldName(alias));
+  if (source < 0 && (stored === true || /^_?FIELD$/i.test(alias ?? ''))) source = 0;
+  const { schema } =
+    tables[source] ??
+    site.fail(
+      'unknownAlias',
+      `There is no table ${alias ?? ''} here. ${suggest(
+        alias ?? '',
+        tables.map((table) => table.alias),
+      )}`,
+    );
+  // A table in a database container has long names in its tags, and their first ten letters in its header.
+  const field =
+    schema.find(name) ??
+    (stored === true ? schema.find(name.slice(0, SHORT_NAME_LENGTH)) : undefined);
+  return fieldTerm(
+    source,
+    field ??
+      site.fail(
+        'unknownField',
+        `There is no field ${name}. ${suggest(
+          name,
+          schema.fields.map(({ key }) => key),
+        )}`,
+      ),
+  );
+}
+
+function checkNode(syntax: Syntax, source: string, scope: Scope): Term {
+  const check = (inner: Syntax): Term => checkNode(inner, source, scope);
+  const siteOf = (name: string, index = syntax.index): Site => new Site(scope, name, source, index);
+  switch (syntax.kind) {
+    case 'number':
+      return literalTerm(Number(syntax.text), /\.(\d*)/.exec(syntax.text)?.[1]?.length);
+    case 'string':
+      return textTerm(siteOf(''), syntax.text);
+    case 'date':
+      return dateTerm(siteOf(''), syntax.text);
+    case 'logical':
+      return logicalTerm(syntax.value);
+    case 'parameter':
+      return parameterTerm(siteOf('?'), scope.parameters?.[syntax.ordinal]);
+    case 'field':
+      return resolveField(siteOf(''), syntax.alias, syntax.name);
+    case 'unary':
+      return unary(siteOf(syntax.operator), syntax.operator, check(syntax.operand));
+    case 'call': {
+      const site = siteOf(syntax.name.toUpperCase());
+      return applyFunction(site, findFunction(site), syntax.args.map(check));
+    }
+    case 'binary': {
+      // A chain of operators leans left without limit, so it is climbed in a loop.
+      const chain = [];
+      let leftmost: Syntax = syntax;
+      for (; leftmost.kind === 'binary'; leftmost = leftmost.left) chain.push(leftmost);
+      return chain.reduceRight(
+        (left, { operator, index, right }) =>
+          binary(siteOf(operator, index), operator, [left, check(right)]),
+        check(leftmost),
+      );
+    }
+  }
+}
+
+/** @throws {@link ExpressionError} */
+export function checkExpression(source: string, scope: Scope): Term {
+  const { root, parameters } = parse(source);
+  const given = scope.parameters?.length ?? 0;
+  if (given !== parameters.length) {
+    const reason = `The expression has ${parameters.length} ? and was given ${given} value${given === 1 ? '' : 's'}.`;
+    throw new ExpressionError('parameter', reason, source, parameters[given] ?? source.length);
+  }
+  return checkNode(root, source, scope);
+}
+
+/** As {@link checkExpression}, for an expression that must be true or false. */
+export function checkCondition(source: string, scope: Scope): Term {
+  const result = checkExpression(source, scope);
+  const condition = convert(result, 'L');
+  if (condition !== undefined) return condition;
+  throw new ExpressionError(
+    'type',
+    `A condition must be true or false, but this is ${TYPE_NAMES[result.type]}. Compare it with something.`,
+    source,
+    0,
+  );
+}

@@ -1,0 +1,122 @@
+import type { OpName } from '../../../types/opcodes';
+import { MS_PER_DAY } from '../../date/calendar';
+import { convert, type Site } from '../site';
+import { literalTerm, type Node, numberNode, op, opWith, type Term, term, textNode } from '../term';
+import { define, type Definition, type Definitions } from './definition';
+import { slice } from './text';
+
+const ZERO = literalTerm(0);
+const NOW = op('now');
+
+function dayOfInstant(instant: Node): Node {
+  return op('floor', op('divide', instant, numberNode(MS_PER_DAY)));
+}
+
+/** The Julian day of a date or a date-time. */
+function dayOf(site: Site, given: Term): Node {
+  return (
+    convert(given, 'D')?.node ?? dayOfInstant((convert(given, 'T') ?? site.mismatch([given])).node)
+  );
+}
+
+/** Visual FoxPro often stores a millisecond under the second, so the time is rounded first. */
+function clockPart(instant: Node, seconds: number, limit: number): Node {
+  const whole = op('round', op('divide', instant, numberNode(1000)), ZERO.node);
+  return op('modulo', op('floor', op('divide', whole, numberNode(seconds))), numberNode(limit));
+}
+
+function join(parts: readonly Node[], separator: string): Node {
+  return parts.reduce((left, right) =>
+    op('concat', separator === '' ? left : op('concat', left, textNode(separator)), right),
+  );
+}
+
+function clockText(instant: Node, separator: string): Node {
+  const parts = [
+    clockPart(instant, 3600, 24),
+    clockPart(instant, 60, 60),
+    clockPart(instant, 1, 60),
+  ];
+  return join(
+    parts.map((part) => op('zeroFill', opWith('str', [0], part, numberNode(2), ZERO.node))),
+    separator,
+  );
+}
+
+/** @param width - Clipper's. */
+function datePart(name: OpName, width: number): Definition {
+  return define('x', (site, date) => term('N', op(name, dayOf(site, date)), [date], width));
+}
+
+function timePart(seconds: number, limit: number): Definition {
+  return define('T', (_, time) => term('N', clockPart(time.node, seconds, limit), [time], 3));
+}
+
+function sortable(site: Site, date: Term): Term {
+  return term('C', op('dateToText', dayOf(site, date)), [date], 8);
+}
+
+function makeDate(site: Site, args: readonly Term[]): Node {
+  const [year, month, day] = args;
+  if (year === undefined || month === undefined || day === undefined)
+    site.fail('argumentCount', `${site.name} takes a year, a month and a day, or nothing.`);
+  return op('makeDate', year.node, month.node, day.node);
+}
+
+export const DATE_FUNCTIONS: Definitions = {
+  DTOS: define('x', sortable),
+  DTOC: define('x?N', (site, ...args) => {
+    const text = sortable(site, args[0]!);
+    if (args.length === 2) return text;
+    return {
+      ...text,
+      node: join([slice(text.node, 5, 2), slice(text.node, 7, 2), slice(text.node, 3, 2)], '/'),
+    };
+  }),
+  STOD: define('C', (_, text) => term('D', op('textToDate', text.node), [text])),
+  CTOD: define('C', ({ scope }, text) =>
+    term('D', opWith('readDate', [scope.epoch], text.node), [text]),
+  ),
+  YEAR: datePart('year', 5),
+  MONTH: datePart('month', 3),
+  DAY: datePart('day', 3),
+  DOW: define('x', (site, date) => {
+    const day = dayOf(site, date);
+    const weekday = op(
+      'add',
+      op('modulo', op('add', day, numberNode(1)), numberNode(7)),
+      numberNode(1),
+    );
+    return term('N', op('multiply', weekday, op('less', ZERO.node, day)), [date], 3);
+  }),
+  DATE: define('?NNN', (site, ...args) =>
+    term('D', args.length === 0 ? dayOfInstant(NOW) : makeDate(site, args), args),
+  ),
+  TIME: define('', () => term('C', clockText(NOW, ':'), [], 8)),
+  DATETIME: define('?NNNNNN', (site, ...args) => {
+    if (args.length === 0) return term('T', NOW);
+    const scaled = [MS_PER_DAY, 3_600_000, 60_000, 1000].map((unit, i) =>
+      op('multiply', i === 0 ? makeDate(site, args) : (args[i + 2] ?? ZERO).node, numberNode(unit)),
+    );
+    return term(
+      'T',
+      scaled.reduce((sum, part) => op('add', sum, part)),
+      args,
+    );
+  }),
+  TTOC: define('T?N', (_, time) => {
+    const day = dayOfInstant(op('add', time.node, numberNode(500)));
+    const text = op('concat', op('dateToText', day), clockText(time.node, ''));
+    return term(
+      'C',
+      op('choose', op('equal', time.node, ZERO.node), textNode(' '.repeat(14)), text),
+      [time],
+      14,
+    );
+  }),
+  TTOD: define('T', (site, time) => term('D', dayOf(site, time), [time])),
+  DTOT: define('T', (_, time) => time),
+  HOUR: timePart(3600, 24),
+  MINUTE: timePart(60, 60),
+  SEC: timePart(1, 60),
+};

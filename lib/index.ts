@@ -1,0 +1,32 @@
+export type { Caching, LockProtocol } from '../types/shapes';
+export { Cursor, type SeekOptions } from './api/cursor';
+export { Database, type DatabaseOptions, openTable } from './api/database';
+export type { TableDefinition } from './api/definition';
+export type { LockRequest } from './api/group-lock';
+export { Query, type QueryOptions } from './api/query';
+export { Table } from './api/table';
+export type {
+  CreateTagsOptions,
+  FieldInfo,
+  FieldName,
+  FindOptions,
+  Meta,
+  ProgressOptions,
+  ReadOptions,
+  RowInput,
+  RowsOptions,
+  Shaped,
+  TagInfo,
+  Writable,
+} from './api/types';
+export { type ErrorCode, XbaseError } from './base/errors';
+export type { Value } from './codec/field-readers';
+export type { Row } from './codec/row-reader';
+export type { Dialect, TableDialect } from './files/dialect';
+export type { FieldDefinition } from './table/field-definition';
+export type { CommonOptions, OpenOptions } from './table/options';
+export type { CacheOptions, SharingOptions } from './table/sharing-options';
+export type { CheckResult } from './table/upkeep';
+export type { Key } from './tags/key-value';
+export type { TagDefinition } from './tags/tag-changes';
+export type { Uniqueness } from './tags/tag-set';

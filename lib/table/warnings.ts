@@ -1,0 +1,31 @@
+type Listener = (message: string) => void;
+
+/** What is odd about a table, each thing said once. */
+export class Warnings {
+  readonly #path: string;
+  readonly #messages = new Map<string, string>();
+  readonly #listeners = new Set<Listener>();
+
+  constructor(path: string) {
+    this.#path = path;
+  }
+
+  get all(): string[] {
+    return [...this.#messages.values()];
+  }
+
+  /** @param topic - Only the first message on a topic is kept. */
+  add(message: string, topic = message): void {
+    if (this.#messages.has(topic)) return;
+    const placed = `${this.#path}: ${message}`;
+    this.#messages.set(topic, placed);
+    for (const listener of this.#listeners) listener(placed);
+  }
+
+  /** Tells `listener` of the warnings so far, and of later ones until the result is called. */
+  listen(listener: Listener): () => void {
+    for (const message of this.all) listener(message);
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+}

@@ -1,0 +1,128 @@
+// Appending and updating records.
+
+import type { Progress } from '../../types/shapes';
+import { located, XbaseError } from '../base/errors';
+import { show } from '../base/wording';
+import { MemoPack } from '../codec/memo-pack';
+import { Patch } from '../codec/row-writer';
+import { native } from '../native';
+import type { TableCore } from './core';
+
+const BLOCK_BYTES = 2 ** 20;
+const FIRST_BLOCK_ROWS = 64;
+const MEMO_BLOCK_BYTES = 4 * 2 ** 20;
+
+/** Writes to one table. */
+export class Writes {
+  readonly #core: TableCore;
+  /** Lent out while in use, since a getter of the caller's row may itself write to the table. */
+  #spare: Patch | undefined;
+
+  constructor(core: TableCore) {
+    this.#core = core;
+  }
+
+  append(row: unknown): number {
+    const core = this.#core;
+    core.beforeWrite();
+    const patch = this.#borrow();
+    patch.values.set(core.writer.blank);
+    try {
+      core.writer.write(row, patch.values, 0, patch.memos);
+    } catch (error) {
+      throw located(error, `${core.path}, new record ${native.recordCount(core.handle) + 1}`);
+    }
+    const recno = native.recordAppend(core.handle, patch.values, patch.memos.take());
+    this.#spare = patch;
+    return recno;
+  }
+
+  /** Stores what `describe` puts in the patch, and leaves the rest of the record as it is on disk. */
+  update(recno: number, describe: (patch: Patch) => void): void {
+    const core = this.#core;
+    core.beforeWrite();
+    const patch = this.#borrow();
+    try {
+      describe(patch);
+    } catch (error) {
+      throw located(error, `${core.path}, record ${recno}`);
+    }
+    native.recordUpdate(core.handle, recno, patch.values, patch.mask, patch.memos.take());
+    this.#spare = patch;
+  }
+
+  /** Appends all the rows or none, and returns how many there were. */
+  appendMany(rows: Iterable<unknown>, onProgress: Progress): number {
+    const core = this.#core;
+    if (typeof rows !== 'object' || !(Symbol.iterator in Object(rows))) {
+      throw new XbaseError(
+        'INVALID_ARGUMENT',
+        `${core.path}: appendMany takes an array or another synchronous iterable of rows, not ${show(rows)}.`,
+      );
+    }
+    return this.appendBlocks((add) => {
+      this.#encodeBlocks(rows, add);
+    }, onProgress);
+  }
+
+  /** As {@link appendMany}, for a `source` that has its records as bytes already. */
+  appendBlocks(
+    source: (
+      add: (records: Uint8Array, count: number, memos: Uint8Array | undefined) => void,
+    ) => void,
+    onProgress: Progress,
+  ): number {
+    const core = this.#core;
+    core.beforeWrite();
+    native.bulkBegin(core.handle);
+    let total = 0;
+    try {
+      source((records, count, memos) => {
+        native.bulkAdd(core.handle, records, count, memos);
+        total += count;
+      });
+      native.bulkCommit(core.handle, onProgress);
+    } finally {
+      native.bulkAbort(core.handle);
+      core.version++;
+    }
+    return total;
+  }
+
+  #encodeBlocks(
+    rows: Iterable<unknown>,
+    add: (records: Uint8Array, count: number, memos: Uint8Array | undefined) => void,
+  ): void {
+    const { writer, schema, path } = this.#core;
+    const length = schema.recordLength;
+    const memos = new MemoPack();
+    let block = Buffer.alloc(FIRST_BLOCK_ROWS * length, writer.blank);
+    let at = 0;
+    let before = 0;
+    for (const row of rows) {
+      if (at === block.length && at < BLOCK_BYTES)
+        block = Buffer.concat([block, Buffer.alloc(at, writer.blank)]);
+      if (at === block.length || memos.size > MEMO_BLOCK_BYTES) {
+        add(block, memos.row, memos.take());
+        block.fill(writer.blank);
+        before += memos.row;
+        at = memos.row = 0;
+      }
+      try {
+        writer.write(row, block, at, memos);
+      } catch (error) {
+        throw located(error, `${path}, row ${before + memos.row + 1} of those to append`);
+      }
+      at += length;
+      memos.row++;
+    }
+    if (at > 0) add(block, memos.row, memos.take());
+  }
+
+  #borrow(): Patch {
+    const patch = this.#spare ?? new Patch(this.#core.schema.recordLength);
+    this.#spare = undefined;
+    patch.clear();
+    return patch;
+  }
+}

@@ -1,0 +1,42 @@
+// Turns a key that a caller gives into one that the engine can seek.
+
+import { types } from 'node:util';
+
+import type { KeyValue } from '../../types/shapes';
+import { XbaseError } from '../base/errors';
+import { show } from '../base/wording';
+import { isDecimal } from '../codec/decimal';
+import { encodeText, type Encoding } from '../codec/encoding';
+import { toInstant, toJulianDay } from '../date/iso';
+import { TYPE_NAMES } from '../expression/term';
+import type { KeyPlan } from './key-plan';
+
+/** Something to look for in a tag. `null` stands for NULL, or for blank where a key cannot be NULL. */
+export type Key = string | number | bigint | boolean | Date | Uint8Array | null;
+
+/** @throws {@link XbaseError} `INVALID_VALUE`, or `ENCODING` for text that no key can hold. */
+export function toKeyValue(
+  key: unknown,
+  plan: KeyPlan,
+  nullable: boolean,
+  encoding: Encoding,
+): KeyValue {
+  const { type } = plan.key;
+  if (key === null) return nullable ? null : type === 'C' ? Buffer.from(' ') : 0;
+  if (type === 'N') {
+    if (typeof key === 'number' && Number.isFinite(key)) return key;
+    const digits = typeof key === 'string' || typeof key === 'bigint' ? String(key) : '';
+    if (isDecimal(digits)) return plan.kind === 'decimal' ? Buffer.from(digits) : Number(digits);
+  } else if (type === 'C') {
+    if (typeof key === 'string') return encodeText(key, encoding);
+    if (types.isUint8Array(key)) return key;
+  } else if (type === 'L') {
+    if (typeof key === 'boolean') return Number(key);
+  } else {
+    return type === 'D' ? toJulianDay(key) : toInstant(key);
+  }
+  throw new XbaseError(
+    'INVALID_VALUE',
+    `its key is ${TYPE_NAMES[type]}, but ${show(key)} was given.`,
+  );
+}

@@ -1,0 +1,248 @@
+// Making and dropping tags.
+
+import path from 'node:path';
+
+import type { IndexFormat, NewTags, Progress } from '../../types/shapes';
+import { checkOptions, BOOLEAN, NAME, oneOf, type Rules, STRING } from '../base/arguments';
+import { located, XbaseError } from '../base/errors';
+import { show } from '../base/wording';
+import { encodeText } from '../codec/encoding';
+import { foldName } from '../codec/schema';
+import { DIALECTS, type TableDialect } from '../files/dialect';
+import { companionOf, inCaseOf, stemOf } from '../files/folder';
+import { readGroup, writeGroup } from '../files/group-file';
+import { describeIndexFile, formatOf, holdsManyTags, type IndexFile } from '../files/index-files';
+import { native } from '../native';
+import { keyRule, planNewTag } from './key-plan';
+import type { OpenTag, TagSet, Uniqueness } from './tag-set';
+
+export interface TagDefinition {
+  /** Up to ten letters, digits and underscores. */
+  name: string;
+  expression: string;
+  /** Only records for which this is true are in the tag. */
+  filter?: string;
+  unique?: Uniqueness | false;
+  descending?: boolean;
+  /** `'GENERAL'` ignores case and sorts accents with their letters. It needs Visual FoxPro and cp1252. */
+  collation?: 'MACHINE' | 'GENERAL';
+}
+
+const RULES: Rules<TagDefinition & { file?: string }> = {
+  name: NAME,
+  expression: NAME,
+  filter: STRING,
+  unique: oneOf('reject', 'first', false),
+  descending: BOOLEAN,
+  collation: oneOf('MACHINE', 'GENERAL'),
+  // Another table's `tags` can be passed as they are.
+  file: STRING,
+};
+
+const LONGEST_NAME = 10;
+
+export function checkTagDefinition(given: TagDefinition): TagDefinition {
+  const definition = checkOptions<TagDefinition>('a tag', given, RULES, 'name', 'expression');
+  return { ...definition, name: foldName(definition.name) };
+}
+
+/** Whether only Visual FoxPro can store the tag as it is defined. */
+export function needsVisualFoxPro({ unique, collation }: TagDefinition): boolean {
+  return unique === 'reject' || collation === 'GENERAL';
+}
+
+export interface TagRequest {
+  readonly dialect: TableDialect;
+  readonly file: string | undefined;
+  readonly overwrite: boolean;
+  readonly onProgress: Progress;
+  /** Says whether an NTX file of that name would clash with another where the table will end up. */
+  readonly isTaken?: (name: string) => boolean;
+}
+
+function namedFile(tags: TagSet, name: string, usual: IndexFormat): IndexFile {
+  const { folder, path: table } = tags.owner;
+  const wanted = path.resolve(
+    path.dirname(table),
+    formatOf(name) === undefined ? `${name}.${inCaseOf(table, usual)}` : name,
+  );
+  return describeIndexFile(table, folder.find(wanted) ?? wanted, formatOf(wanted)!);
+}
+
+/** A Clipper tag gets a file of its name. If another table has that, the table's name goes in front. */
+function groupMember(tags: TagSet, name: string, request: TagRequest): IndexFile {
+  const { folder, path: table } = tags.owner;
+  const own = tags.find(name)?.file;
+  if (own?.format === 'ntx') return own;
+  const place = (stem: string): string =>
+    path.join(path.dirname(table), inCaseOf(table, `${stem}.ntx`));
+  const plain = place(name);
+  const found = folder.find(plain);
+  const ours = readGroup(folder, table).some(
+    (member) => member.toLowerCase() === plain.toLowerCase(),
+  );
+  const free = ours || (found === undefined && request.isTaken?.(path.basename(plain)) !== true);
+  const file = free ? plain : place(`${stemOf(table)}_${name}`);
+  return { path: folder.find(file) ?? file, format: 'ntx', production: true };
+}
+
+function fileFor(tags: TagSet, name: string, request: TagRequest): IndexFile {
+  const usual =
+    tags.files.find((file) => file.production)?.format ?? DIALECTS[request.dialect].index;
+  if (request.file !== undefined) return namedFile(tags, request.file, usual);
+  const replaced = tags.find(name)?.file;
+  if (replaced !== undefined) return replaced;
+  return usual === 'ntx'
+    ? groupMember(tags, name, request)
+    : namedFile(tags, companionOf(tags.owner.path, usual), usual);
+}
+
+function describeTag(
+  tags: TagSet,
+  definition: TagDefinition,
+  { format }: IndexFile,
+  dialect: TableDialect,
+): NewTags['tags'][number] {
+  const { name, expression, filter = '', unique = false, descending = false } = definition;
+  const bytes = (text: string): Buffer => encodeText(text, tags.owner.scope.encoding);
+  if (
+    !/^[\p{L}\d_]+$/u.test(name) ||
+    (holdsManyTags(format) && bytes(name).length > LONGEST_NAME)
+  ) {
+    throw new XbaseError(
+      'INVALID_ARGUMENT',
+      `a tag's name has 1 to ${LONGEST_NAME} letters, digits and underscores.`,
+    );
+  }
+  if (format === 'ndx')
+    throw new XbaseError('UNSUPPORTED', 'NDX files can be read but not written. Use an MDX file.');
+  const visual = dialect === 'vfp' && format === 'cdx';
+  const collation = definition.collation === 'GENERAL' ? 'GENERAL' : '';
+  if (collation !== '' && !visual)
+    throw new XbaseError(
+      'UNSUPPORTED',
+      'only the CDX of a Visual FoxPro table can have a collation.',
+    );
+  const candidate = unique === 'reject' && visual;
+  const { plan, shape } = planNewTag(
+    format,
+    { expression, filter: filter.trim(), collation, candidate },
+    tags.owner.scope,
+  );
+  return {
+    header: {
+      ...shape,
+      name: bytes(name),
+      expression: bytes(expression.trim()),
+      filter: bytes(filter.trim()),
+      unique: unique !== false && !candidate,
+      candidate,
+      descending,
+    },
+    rule: keyRule(plan, unique === false ? 'none' : unique),
+  };
+}
+
+/** Opens a file that exists, so that tags are added to it. Returns whether it has to go instead. */
+function prepareFile(tags: TagSet, file: IndexFile, overwrite: boolean): boolean {
+  if (tags.owner.folder.find(file.path) === undefined || tags.isOpen(file.path)) return false;
+  const damaged = tags.faults.some((fault) => fault.path === file.path);
+  if (holdsManyTags(file.format) && !damaged) {
+    tags.open(file);
+    return false;
+  }
+  if (overwrite) return true;
+  throw new XbaseError(
+    'FILE_EXISTS',
+    `${file.path}: the file exists${damaged ? ' and cannot be read' : ''}. Give the overwrite option (--force) to replace it.`,
+  );
+}
+
+function updateGroup(tags: TagSet, added: readonly IndexFile[], dropped?: IndexFile): void {
+  const { folder, path: table } = tags.owner;
+  const same = (a: string, b: string | undefined): boolean => a.toLowerCase() === b?.toLowerCase();
+  const kept = readGroup(folder, table).filter((member) => !same(member, dropped?.path));
+  writeGroup(folder, table, [
+    ...kept,
+    ...added.map((file) => file.path).filter((file) => !kept.some((member) => same(member, file))),
+  ]);
+}
+
+function rejectingNames(tags: readonly Pick<TagDefinition, 'name' | 'unique'>[]): string[] {
+  return tags.filter(({ unique }) => unique === 'reject').map(({ name }) => foldName(name));
+}
+
+function isGroupMember({ format, production }: IndexFile): boolean {
+  return format === 'ntx' && production;
+}
+
+/** Builds the tags from the table's records: all of them, or none. */
+export function createTags(
+  tags: TagSet,
+  definitions: readonly TagDefinition[],
+  request: TagRequest,
+): void {
+  const { folder, handle, path: table } = tags.owner;
+  const groups = new Map<string, { file: IndexFile; made: NewTags['tags'] }>();
+  for (const [i, definition] of definitions.entries()) {
+    const file = fileFor(tags, definition.name, request);
+    const group = groups.get(file.path) ?? { file, made: [] };
+    groups.set(file.path, group);
+    try {
+      if (definitions.findIndex(({ name }) => name === definition.name) < i)
+        throw new XbaseError('INVALID_ARGUMENT', 'the tag is defined twice.');
+      if (group.made.length > 0 && !holdsManyTags(file.format))
+        throw new XbaseError(
+          'INVALID_ARGUMENT',
+          `${show(path.basename(file.path))} can hold only one tag.`,
+        );
+      group.made.push(describeTag(tags, definition, file, request.dialect));
+    } catch (error) {
+      throw located(error, `${table}, tag ${definition.name}`);
+    }
+  }
+  const files = [...groups.values()].map(({ file }) => file);
+  const doomed = files.filter((file) => prepareFile(tags, file, request.overwrite));
+  for (const { name } of definitions) {
+    const file = fileFor(tags, name, request);
+    const old =
+      tags.find(name) ??
+      tags.all.find((tag) => tag.file.path === file.path && !holdsManyTags(file.format));
+    if (old === undefined || (request.overwrite && old.file.path === file.path)) continue;
+    const advice =
+      old.file.path === file.path
+        ? 'Give the overwrite option (--force) to replace it'
+        : 'Drop it first, or choose another name';
+    throw new XbaseError('TAG_EXISTS', `${old.file.path}: tag ${old.name} exists. ${advice}.`);
+  }
+
+  for (const file of doomed) folder.remove(file.path);
+  const wanted = [...groups.values()].map(({ file, made }) => ({
+    path: folder.admit(file.path),
+    identity: tags.identityOf(file),
+    tags: made,
+  }));
+  let rejecting = rejectingNames(tags.all);
+  try {
+    native.tagsCreate(handle, wanted, request.onProgress);
+    rejecting = rejectingNames(definitions);
+  } finally {
+    tags.refresh(files, rejecting);
+  }
+  if (files.some(isGroupMember)) updateGroup(tags, files.filter(isGroupMember));
+}
+
+/** Most formats store only that a tag is unique. This has new tags refuse duplicates as defined. */
+export function keepRejecting(tags: TagSet, definitions: readonly TagDefinition[]): void {
+  tags.refresh([], rejectingNames(definitions));
+}
+
+/** A file goes when its last tag does. */
+export function dropTag(tags: TagSet, tag: OpenTag): void {
+  try {
+    native.tagDrop(tags.owner.handle, tag.id);
+  } finally {
+    tags.refresh();
+  }
+  if (isGroupMember(tag.file)) updateGroup(tags, [], tag.file);
+}
