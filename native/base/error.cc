@@ -17,9 +17,12 @@ const char* CodeName(Code code) {
     case Code::kIo: return "IO";
     case Code::kLimit: return "LIMIT";
     case Code::kLocked: return "LOCKED";
+    case Code::kNeedsRecovery: return "NEEDS_RECOVERY";
+    case Code::kNoMatch: return "NO_MATCH";
     case Code::kNoRecord: return "NO_RECORD";
     case Code::kReadOnly: return "READ_ONLY";
     case Code::kStaleIndex: return "STALE_INDEX";
+    case Code::kTransaction: return "TRANSACTION";
     case Code::kUnsupported: return "UNSUPPORTED";
   }
   return "INTERNAL";

@@ -23,9 +23,12 @@ enum class Code : std::uint8_t {
   kIo,
   kLimit,
   kLocked,
+  kNeedsRecovery,
+  kNoMatch,
   kNoRecord,
   kReadOnly,
   kStaleIndex,
+  kTransaction,
   kUnsupported,
 };
 
