@@ -60,7 +60,7 @@ const VIEW_OPTIONS = ['alias', 'dates', 'numbers', 'onWarning', 'indexes'];
 export function fingerprint(options: OpenOptions): string {
   return JSON.stringify(
     Object.entries(options)
-      .filter(([name]) => !VIEW_OPTIONS.includes(name))
+      .filter(([name, value]) => value !== undefined && !VIEW_OPTIONS.includes(name))
       .sort(),
   );
 }
