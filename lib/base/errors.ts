@@ -21,6 +21,7 @@ export type ErrorCode =
   | 'NEEDS_RECOVERY'
   | 'NO_MATCH'
   | 'NO_RECORD'
+  | 'NOT_LOCKED'
   | 'OUTCOME_UNKNOWN'
   | 'READ_ONLY'
   | 'STALE_INDEX'

@@ -33,6 +33,8 @@ export interface TableFacts {
 
 /** One table that the engine has open. All handles to it in one database share this. */
 export class TableCore {
+  /** Goes up whenever the `version` of any table in this thread does. */
+  static changes = 0;
   readonly handle: number;
   readonly path: string;
   readonly facts: TableFacts;
@@ -45,10 +47,9 @@ export class TableCore {
   /** Set while the encoding is a guess. */
   readonly onNonAscii: (() => void) | undefined;
   readonly pending = new Set<PendingEdit>();
-  /** Goes up whenever records that were read ahead may be out of date. */
-  version = 0;
   /** Goes up whenever the records get new numbers. */
   generation = 0;
+  #version = 0;
   #writer: RowWriter | undefined;
 
   constructor(facts: TableFacts) {
@@ -84,6 +85,16 @@ export class TableCore {
           warn(guess);
         }
       : undefined;
+  }
+
+  /** Goes up whenever records that were read ahead may be out of date. */
+  get version(): number {
+    return this.#version;
+  }
+
+  set version(version: number) {
+    this.#version = version;
+    TableCore.changes++;
   }
 
   get writer(): RowWriter {

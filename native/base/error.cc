@@ -20,6 +20,7 @@ const char* CodeName(Code code) {
     case Code::kNeedsRecovery: return "NEEDS_RECOVERY";
     case Code::kNoMatch: return "NO_MATCH";
     case Code::kNoRecord: return "NO_RECORD";
+    case Code::kNotLocked: return "NOT_LOCKED";
     case Code::kReadOnly: return "READ_ONLY";
     case Code::kStaleIndex: return "STALE_INDEX";
     case Code::kTransaction: return "TRANSACTION";

@@ -26,6 +26,7 @@ enum class Code : std::uint8_t {
   kNeedsRecovery,
   kNoMatch,
   kNoRecord,
+  kNotLocked,
   kReadOnly,
   kStaleIndex,
   kTransaction,
