@@ -80,6 +80,22 @@ export class RowIterator<T> implements IterableIterator<T> {
     return { done, value } as IteratorResult<T, undefined>;
   }
 
+  /**
+   * The next records as they are stored, in place of `next`. They last until the next call, and
+   * there are none at the end.
+   *
+   * @param used - How many of the last batch were taken: at least one. The rest come again.
+   * @param most - The batch's largest size. Default: it grows as with `next`.
+   */
+  nextBatch(used = Infinity, most?: number): { recnos: Uint32Array; bytes: Buffer } {
+    this.#used = Math.min(used, this.#count);
+    this.#fetch(most);
+    return {
+      recnos: this.#recnos.subarray(0, this.#count),
+      bytes: this.#bytes.subarray(0, this.#count * this.#length),
+    };
+  }
+
   return(): IteratorResult<T, undefined> {
     if (this.#scan !== undefined) native.scanClose(this.#core.handle, this.#scan);
     abandoned.unregister(this);
@@ -88,7 +104,7 @@ export class RowIterator<T> implements IterableIterator<T> {
     return { done: true, value: undefined };
   }
 
-  #fetch(): boolean {
+  #fetch(most?: number): boolean {
     if (this.#scan === undefined) return false;
     const { core } = this.#view;
     if (core.generation !== this.#generation) {
@@ -103,7 +119,7 @@ export class RowIterator<T> implements IterableIterator<T> {
       this.#version === core.version
         ? Math.max(this.#recnos.length * 4, FIRST_BATCH_ROWS)
         : FIRST_BATCH_ROWS;
-    const rows = Math.min(grown, this.#mostRows, left);
+    const rows = Math.min(most ?? grown, this.#mostRows, left);
     if (rows !== this.#recnos.length) {
       this.#recnos = new Uint32Array(rows);
       this.#bytes = Buffer.allocUnsafe(rows * this.#length);
