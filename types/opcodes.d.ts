@@ -73,6 +73,7 @@ export type OpName =
   | 'length'
   | 'asc'
   | 'chr'
+  | 'recode'
   // Dates
   | 'dateToText'
   | 'textToDate'

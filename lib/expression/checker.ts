@@ -5,12 +5,13 @@ import { types } from 'node:util';
 import { hasCode } from '../base/errors';
 import { show, suggest } from '../base/wording';
 import { encodeText } from '../codec/encoding';
-import { foldName } from '../codec/schema';
+import { foldName, isMemo } from '../codec/schema';
 import { MS_PER_DAY } from '../date/calendar';
 import { parseInstant } from '../date/iso';
 import { ExpressionError } from './fault';
 import { fieldTerm } from './fields';
 import { applyFunction, findFunction } from './functions';
+import { slice } from './functions/text';
 import { binary, unary } from './operators';
 import { parse, type Syntax } from './parser';
 import type { Scope } from './scope';
@@ -74,41 +75,52 @@ function parameterTerm(site: Site, value: unknown): Term {
   );
 }
 
-function resolveField(site: Site, alias: string | undefined, name: string): Term {
+function sourceOf(site: Site, alias: string | undefined): number {
   const { tables, stored } = site.scope;
-  let source =
-    alias === undefined
-      ? 0
-      : tables.findIndex((table) => foldName(table.alias) === foldName(alias));
-  if (source < 0 && (stored === true || /^_?FIELD$/i.test(alias ?? ''))) source = 0;
-  const { schema } =
-    tables[source] ??
-    site.fail(
-      'unknownAlias',
-      `There is no table ${alias ?? ''} here. ${suggest(
-        alias ?? '',
-        tables.map((table) => table.alias),
-      )}`,
-    );
+  if (alias === undefined) return site.home;
+  const source = tables.findIndex((table) => foldName(table.alias) === foldName(alias));
+  if (source >= 0) return source;
+  if (stored === true || /^_?FIELD$/i.test(alias)) return site.home;
+  const aliases = tables.map((table) => table.alias);
+  site.fail('unknownAlias', `There is no table ${alias} here. ${suggest(alias, aliases)}`);
+}
+
+function resolveField(site: Site, alias: string | undefined, name: string): Term {
+  const { tables, stored, classic } = site.scope;
+  const source = sourceOf(site, alias);
+  const { schema } = tables[source]!;
   // A table in a database container has long names in its tags, and their first ten letters in its header.
   const field =
     schema.find(name) ??
     (stored === true ? schema.find(name.slice(0, SHORT_NAME_LENGTH)) : undefined);
-  return fieldTerm(
-    source,
-    field ??
-      site.fail(
-        'unknownField',
-        `There is no field ${name}. ${suggest(
-          name,
-          schema.fields.map(({ key }) => key),
-        )}`,
-      ),
-  );
+  if (field === undefined) {
+    const names = schema.fields.map(({ key }) => key);
+    site.fail('unknownField', `There is no field ${name}. ${suggest(name, names)}`);
+  }
+  const value = fieldTerm(source, field);
+  if (classic === undefined || !isMemo(field)) return value;
+  return term('C', slice(value.node, 1, classic.memoLength), [value], classic.memoLength);
 }
 
-function checkNode(syntax: Syntax, source: string, scope: Scope): Term {
-  const check = (inner: Syntax): Term => checkNode(inner, source, scope);
+/** The term of the named expression that `site` calls, if there is one. It cannot call itself. */
+function calculationTerm(site: Site): Term | undefined {
+  const { scope, name } = site;
+  const called = scope.classic?.calculations.get(name);
+  if (scope.classic === undefined || called === undefined) return undefined;
+  const calculations = new Map(scope.classic.calculations);
+  calculations.delete(name);
+  return checkExpression(called.source, {
+    ...scope,
+    home: sourceOf(site, called.alias),
+    classic: { ...scope.classic, calculations },
+  });
+}
+
+/** Checks one part of `source`. */
+export function checkSyntax(syntax: Syntax, source: string, scope: Scope): Term {
+  const own = scope.intercept?.(syntax);
+  if (own !== undefined) return own;
+  const check = (inner: Syntax): Term => checkSyntax(inner, source, scope);
   const siteOf = (name: string, index = syntax.index): Site => new Site(scope, name, source, index);
   switch (syntax.kind) {
     case 'number':
@@ -127,7 +139,8 @@ function checkNode(syntax: Syntax, source: string, scope: Scope): Term {
       return unary(siteOf(syntax.operator), syntax.operator, check(syntax.operand));
     case 'call': {
       const site = siteOf(syntax.name.toUpperCase());
-      return applyFunction(site, findFunction(site), syntax.args.map(check));
+      const named = syntax.args.length === 0 ? calculationTerm(site) : undefined;
+      return named ?? applyFunction(site, findFunction(site), syntax.args.map(check));
     }
     case 'binary': {
       // A chain of operators leans left without limit, so it is climbed in a loop.
@@ -151,7 +164,7 @@ export function checkExpression(source: string, scope: Scope): Term {
     const reason = `The expression has ${parameters.length} ? and was given ${given} value${given === 1 ? '' : 's'}.`;
     throw new ExpressionError('parameter', reason, source, parameters[given] ?? source.length);
   }
-  return checkNode(root, source, scope);
+  return checkSyntax(root, source, scope);
 }
 
 /** As {@link checkExpression}, for an expression that must be true or false. */

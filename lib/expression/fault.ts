@@ -6,6 +6,7 @@ export type FaultKind =
   | 'expectedOperator'
   | 'expectedValue'
   | 'limit'
+  | 'notConstant'
   | 'parameter'
   | 'type'
   | 'unclosedBracket'

@@ -1,4 +1,5 @@
 import type { OpName } from '../../types/opcodes';
+import { fitted, mayBeShort } from './fixed-text';
 import { convert, type Site } from './site';
 import {
   literalTerm,
@@ -39,6 +40,43 @@ export function compare(operator: string, left: Term, right: Term): Term {
     return term('L', compareNumbers(operator, left.node, right.node), [left, right]);
   const order = op(operator === '==' ? 'comparePadded' : 'comparePrefix', left.node, right.node);
   return term('L', compareNumbers(operator, order, ZERO), [left, right]);
+}
+
+const MIRRORED = new Map([
+  ['<', '>'],
+  ['<=', '>='],
+  ['>', '<'],
+  ['>=', '<='],
+]);
+
+/**
+ * CodeBase compares over the shorter of the declared lengths. Where those bytes are equal, the
+ * longer side is also the greater. A constant goes on the right, where the optimizer looks for it.
+ */
+function compareShared(operator: string, left: Term, right: Term): Term {
+  if (left.node.op === 'text' && right.node.op !== 'text')
+    return compareShared(MIRRORED.get(operator) ?? operator, right, left);
+  const length = Math.min(left.length, right.length);
+  const tieHolds =
+    (operator === '>' && left.length > length) || (operator === '<' && right.length > length);
+  const whole = mayBeShort(left) ? fitted(left, length) : left.node;
+  const order = op('comparePrefix', whole, fitted(right, length));
+  return term('L', compareNumbers(tieHolds ? `${operator}=` : operator, order, ZERO), [
+    left,
+    right,
+  ]);
+}
+
+function comparison(site: Site, operator: string, left: Term, right: Term): Term {
+  const shared = site.scope.classic !== undefined && left.type === 'C' && operator !== '==';
+  return (shared ? compareShared : compare)(operator, left, right);
+}
+
+function concatenation(site: Site, operator: string, left: Term, right: Term): Term {
+  const fixed = operator === '-' && site.scope.classic !== undefined;
+  const sides = fixed ? [fitted(left, left.length, ' '), fitted(right)] : [left.node, right.node];
+  const node = op(operator === '+' ? 'concat' : 'concatShifting', ...sides);
+  return term('C', node, [left, right], left.length + right.length);
 }
 
 /** Joins logical terms in a balanced tree, so that a long list does not nest deeply. */
@@ -101,13 +139,7 @@ function addOrSubtract(site: Site, operator: string, given: readonly [Term, Term
   if (amount !== undefined) return shift(operator, first, amount);
   const [left, right] = site.unify(given, operator === '+' ? 'NC' : 'NCDT') as [Term, Term];
   if (left.type === 'N') return arithmetic(site, operator, left, right);
-  if (left.type === 'C')
-    return term(
-      'C',
-      op(operator === '+' ? 'concat' : 'concatShifting', left.node, right.node),
-      given,
-      left.length + right.length,
-    );
+  if (left.type === 'C') return concatenation(site, operator, left, right);
   const difference = op('subtract', left.node, right.node);
   return numberTerm(
     left.type === 'D' ? difference : op('divide', difference, numberNode(1000)),
@@ -137,9 +169,9 @@ export function binary(site: Site, operator: string, given: readonly [Term, Term
     case '=':
     case '==':
     case '<>':
-      return compare(operator, ...operands());
+      return comparison(site, operator, ...operands());
     default:
-      return compare(operator, ...operands('CNDT'));
+      return comparison(site, operator, ...operands('CNDT'));
   }
 }
 

@@ -23,6 +23,11 @@ export class Site {
     private readonly index: number,
   ) {}
 
+  /** The source that an expression reads unless it names another. */
+  get home(): number {
+    return this.scope.home ?? 0;
+  }
+
   fail(kind: FaultKind, reason: string): never {
     throw new ExpressionError(kind, reason, this.source, this.index);
   }

@@ -51,14 +51,30 @@ double Modulo(double a, double b) {
   return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
 }
 
-// Number, width, decimals. With operand 0 set, decimals give way before the number overflows, as
-// in FoxPro and dBASE.
+// Rounds the binary value itself, so 1.005, which lies just below the half, gives 1.00.
+double RoundBinary(double value, uint32_t decimals) {
+  const double scale = std::pow(10.0, decimals);
+  const double scaled = std::abs(value) * scale;
+  if (!(scaled < 0x1p52)) return value;
+  const double whole = std::floor(scaled);
+  const double excess = scaled - whole - 0.5;
+  const bool up = excess > 0 || (excess == 0 && std::fma(std::abs(value), scale, -scaled) >= 0);
+  return std::copysign((up ? whole + 1 : whole) / scale, value);
+}
+
+// As STR_MODES in lib/expression/functions/numbers.ts.
+enum StrMode : uint8_t { kDecimalsGiveWay = 1, kBinaryRounding = 2 };
+
+// Number, width, decimals. Operand 0 is a StrMode, or 0.
 void Str(const Frame& f) {
+  const uint32_t mode = f.operands[0];
   f.BuildTexts(
       [&](size_t row) { return ToCount(f.Number(1, row), kWidestNumber); },
       [&](size_t row, MutableBytes out) {
         auto decimals = static_cast<uint32_t>(ToCount(f.Number(2, row), kWidestNumber));
-        while (!FormatNumber(f.Number(0, row), decimals, out) && f.operands[0] != 0 && decimals > 0)
+        const double given = f.Number(0, row);
+        const double value = mode == kBinaryRounding ? RoundBinary(given, decimals) : given;
+        while (!FormatNumber(value, decimals, out) && mode == kDecimalsGiveWay && decimals > 0)
           --decimals;
       });
 }

@@ -15,7 +15,8 @@ uint8_t* Frame::Allocate(size_t size) const {
 const std::vector<Op>& Ops() {
   static const std::vector<Op> all = [] {
     std::vector<Op> ops;
-    for (const auto& family : {LoadOps(), NumberOps(), LogicOps(), TextOps(), DateOps()}) {
+    for (const auto& family :
+         {LoadOps(), NumberOps(), LogicOps(), TextOps(), DateOps(), RecodeOps()}) {
       ops.insert(ops.end(), family.begin(), family.end());
     }
     return ops;

@@ -93,5 +93,6 @@ std::vector<Op> NumberOps();
 std::vector<Op> LogicOps();
 std::vector<Op> TextOps();
 std::vector<Op> DateOps();
+std::vector<Op> RecodeOps();
 
 }  // namespace xbase::expr

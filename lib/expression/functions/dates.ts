@@ -3,8 +3,9 @@ import { MS_PER_DAY } from '../../date/calendar';
 import { convert, type Site } from '../site';
 import { literalTerm, type Node, numberNode, op, opWith, type Term, term, textNode } from '../term';
 import { define, type Definition, type Definitions } from './definition';
-import { slice } from './text';
+import { readByPicture, writeByPicture } from './pictures';
 
+const AMERICAN = 'MM/DD/YY';
 const ZERO = literalTerm(0);
 const NOW = op('now');
 
@@ -66,17 +67,19 @@ function makeDate(site: Site, args: readonly Term[]): Node {
 export const DATE_FUNCTIONS: Definitions = {
   DTOS: define('x', sortable),
   DTOC: define('x?N', (site, ...args) => {
-    const text = sortable(site, args[0]!);
-    if (args.length === 2) return text;
-    return {
-      ...text,
-      node: join([slice(text.node, 5, 2), slice(text.node, 7, 2), slice(text.node, 3, 2)], '/'),
-    };
+    const date = args[0]!;
+    if (args.length === 2) return sortable(site, date);
+    const picture = site.scope.classic?.dateFormat ?? AMERICAN;
+    return term('C', writeByPicture(dayOf(site, date), picture), [date], picture.length);
   }),
   STOD: define('C', (_, text) => term('D', op('textToDate', text.node), [text])),
-  CTOD: define('C', ({ scope }, text) =>
-    term('D', opWith('readDate', [scope.epoch], text.node), [text]),
-  ),
+  CTOD: define('C', ({ scope }, text) => {
+    const node =
+      scope.classic === undefined
+        ? opWith('readDate', [scope.epoch], text.node)
+        : readByPicture(text.node, scope.classic.dateFormat, scope);
+    return term('D', node, [text]);
+  }),
   YEAR: datePart('year', 5),
   MONTH: datePart('month', 3),
   DAY: datePart('day', 3),

@@ -7,8 +7,6 @@ import { type Node, numberNode, numberTerm, op, opWith, type Term, term } from '
 import { define, type Definition, type Definitions } from './definition';
 
 const ZERO = numberNode(0);
-/** Clipper's DESCEND counts dates back from this day. */
-const LAST_DESCENDING_DAY = 5_231_808;
 
 function choose(site: Site, condition: Node, given: readonly [Term, Term]): Term {
   const [yes, no] = site.unify(given) as [Term, Term];
@@ -39,22 +37,6 @@ function isEmpty(value: Term): Node {
   return value.nullable ? op('choose', op('isNull', value.node), ZERO, empty) : empty;
 }
 
-function descend(site: Site, value: Term): Term {
-  if (value.type === 'C') {
-    const top = site.scope.flavour === 'clipper' ? 256 : 255;
-    const constant = Uint8Array.from({ length: 256 }, (_, byte) => top - byte);
-    return term('C', { op: 'translate', args: [value.node], constant }, [value], value.length);
-  }
-  if (site.scope.flavour !== 'clipper' || value.type === 'T' || value.type === 'X')
-    site.mismatch([value]);
-  if (value.type === 'L') return term('L', op('not', value.node), [value]);
-  return numberTerm(
-    op('subtract', numberNode(value.type === 'D' ? LAST_DESCENDING_DAY : 0), value.node),
-    [value],
-    value.decimals,
-  );
-}
-
 const iif = define('Lxx', (site, condition, yes, no) => choose(site, condition.node, [yes, no]));
 
 export const GENERAL_FUNCTIONS: Definitions = {
@@ -79,9 +61,8 @@ export const GENERAL_FUNCTIONS: Definitions = {
       list.map((item) => compare('=', value, item)),
     );
   }),
-  DESCEND: define('x', descend),
-  DELETED: define('', () => term('L', opWith('fieldByteIs', [0, 0, 1, DELETED_MARK]))),
-  DEL: define('', () => term('C', opWith('fieldText', [0, 0, 1]), [], 1)),
-  RECNO: define('', () => term('N', opWith('recno', [0]), [], 7)),
-  RECCOUNT: define('', () => numberTerm(opWith('recordCount', [0]), [])),
+  DELETED: define('', ({ home }) => term('L', opWith('fieldByteIs', [home, 0, 1, DELETED_MARK]))),
+  DEL: define('', ({ home }) => term('C', opWith('fieldText', [home, 0, 1]), [], 1)),
+  RECNO: define('', ({ home }) => term('N', opWith('recno', [home]), [], 7)),
+  RECCOUNT: define('', ({ home }) => numberTerm(opWith('recordCount', [home]), [])),
 };

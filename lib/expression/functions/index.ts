@@ -1,10 +1,12 @@
 import { suggest } from '../../base/wording';
 import { convert, type Site } from '../site';
 import { type Term, type Type, TYPE_NAMES } from '../term';
+import { CLASSIC_FUNCTIONS } from './classic';
 import { DATE_FUNCTIONS } from './dates';
 import type { Definition } from './definition';
 import { GENERAL_FUNCTIONS } from './general';
 import { NUMBER_FUNCTIONS } from './numbers';
+import { SORT_KEY_FUNCTIONS } from './sort-keys';
 import { TEXT_FUNCTIONS } from './text';
 
 const FUNCTIONS = new Map(
@@ -13,8 +15,10 @@ const FUNCTIONS = new Map(
     ...NUMBER_FUNCTIONS,
     ...DATE_FUNCTIONS,
     ...GENERAL_FUNCTIONS,
+    ...SORT_KEY_FUNCTIONS,
   }),
 );
+const WITH_CLASSIC = new Map([...FUNCTIONS, ...Object.entries(CLASSIC_FUNCTIONS)]);
 const SHORTEST_ABBREVIATION = 4;
 
 /** Finds the function that `site` names. xBase lets a name be cut to four letters. */
@@ -26,7 +30,7 @@ export function findFunction(site: Site): Definition {
       ? name
       : names.find((known) => known.startsWith(name));
   return (
-    FUNCTIONS.get(full ?? '') ??
+    (site.scope.classic === undefined ? FUNCTIONS : WITH_CLASSIC).get(full ?? '') ??
     site.fail('unknownFunction', `There is no function ${name}. ${suggest(name, names)}`)
   );
 }

@@ -3,7 +3,10 @@ import type { Site } from '../site';
 import { literalTerm, numberTerm, op, opWith, type Term, term } from '../term';
 import { define, type Definition, type Definitions, mostOf } from './definition';
 
-const WIDEST_NUMBER = 255;
+export const WIDEST_NUMBER = 255;
+
+/** The operand of `str`. In FoxPro and dBASE, decimals give way before the number overflows. */
+export const STR_MODES = { plain: 0, decimalsGiveWay: 1, binary: 2 } as const;
 
 function mathematical(name: OpName, decimals?: number): Definition {
   return define('N', (_, value) =>
@@ -23,7 +26,13 @@ function str({ scope }: Site, ...args: Term[]): Term {
   ] = args;
   return term(
     'C',
-    opWith('str', [clipper ? 0 : 1], value.node, width.node, decimals.node),
+    opWith(
+      'str',
+      [clipper ? STR_MODES.plain : STR_MODES.decimalsGiveWay],
+      value.node,
+      width.node,
+      decimals.node,
+    ),
     args,
     mostOf(width, WIDEST_NUMBER),
   );
