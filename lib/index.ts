@@ -22,6 +22,21 @@ export type {
 export { type ErrorCode, XbaseError } from './base/errors';
 export type { Value } from './codec/field-readers';
 export type { Row } from './codec/row-reader';
+export {
+  addDays,
+  dayOfWeek,
+  daysBetween,
+  formatDate,
+  fromJulianDay,
+  isLeapYear,
+  isValidDate,
+  monthName,
+  parseDate,
+  type ParseDateOptions,
+  today,
+  toJulianDay,
+  weekdayName,
+} from './date/utilities';
 export type { Dialect, TableDialect } from './files/dialect';
 export type { FieldDefinition } from './table/field-definition';
 export type { CommonOptions, OpenOptions } from './table/options';

@@ -1,3 +1,4 @@
+import type { ExpressionCalls } from './expressions';
 import type { LockingCalls } from './locking';
 import type { OpName } from './opcodes';
 import type { QueryCalls } from './queries';
@@ -25,7 +26,7 @@ import type { TransactionCalls } from './transactions';
  * Records travel as their stored bytes. `memos` holds, for each memo, its row in the block, its
  * field's index and its size as little-endian u32s, and then its bytes.
  */
-export interface Addon extends LockingCalls, QueryCalls, TransactionCalls {
+export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, TransactionCalls {
   setErrorFactory(make: (code: string, message: string) => Error): void;
   opcodes(): Record<OpName, number>;
 

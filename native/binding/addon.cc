@@ -1,6 +1,7 @@
 // The addon's entry point. types/addon.d.ts declares what it exports.
 
 #include "binding/call.h"
+#include "binding/expressions.h"
 #include "expr/ops.h"
 
 namespace xbase::binding {
@@ -29,6 +30,7 @@ Napi::Object Initialize(Napi::Env env, Napi::Object target) {
   ExportWriting(exports);
   ExportUpkeep(exports);
   ExportLocking(exports);
+  ExportExpressions(exports);
   ExportQueries(exports);
   ExportTransactions(exports);
   return target;
