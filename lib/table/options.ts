@@ -17,6 +17,8 @@ export interface CommonOptions extends SharingOptions {
   unique?: Uniqueness;
   /** Let files grow past 2 GiB, where the dialect's own programs cannot read them. */
   largeFiles?: boolean;
+  /** Whether changes outside transactions go to the database's log, if it has one. Default `'on'`. */
+  logging?: 'transactions' | 'on' | 'always';
   /** The first of the hundred years that a two-digit year can mean. Default 1950. */
   epoch?: number;
   /** `'date'` reads dates as `Date` objects in UTC. */
@@ -42,6 +44,7 @@ export const COMMON_RULES: Rules<CommonOptions> = {
   allowStaleIndexes: BOOLEAN,
   unique: oneOf('first', 'reject'),
   largeFiles: BOOLEAN,
+  logging: oneOf('transactions', 'on', 'always'),
   epoch: integer(1, 9900),
   dates: oneOf('string', 'date'),
   numbers: oneOf('number', 'string'),
