@@ -40,7 +40,14 @@ export {
 export type { Dialect, TableDialect } from './files/dialect';
 export type { FieldDefinition } from './table/field-definition';
 export type { CommonOptions, OpenOptions } from './table/options';
-export type { CacheOptions, SharingOptions } from './table/sharing-options';
+export type { LockTarget } from './table/sharing';
+export type {
+  AutoUnlock,
+  CacheModes,
+  CacheOptions,
+  SharingOptions,
+  SharingSettings,
+} from './table/sharing-options';
 export type { CheckResult } from './table/upkeep';
 export type { Key } from './tags/key-value';
 export type { TagDefinition } from './tags/tag-changes';

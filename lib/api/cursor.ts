@@ -7,6 +7,7 @@ import { Patch } from '../codec/row-writer';
 import { type Field, isMemo } from '../codec/schema';
 import type { PendingEdit } from '../table/core';
 import { Position } from '../table/position';
+import { ReadLock } from '../table/read-lock';
 import type { TableView } from '../table/view';
 import type { Key } from '../tags/key-value';
 import type { OpenTag } from '../tags/tag-set';
@@ -22,16 +23,19 @@ const STEPS = integer(-Number.MAX_SAFE_INTEGER);
 
 /**
  * A place in a table, as in xBase: it sees deleted records, and starts at the top.
- * Each move returns whether it arrived where it was sent.
+ * Each move returns whether it arrived where it was sent. With the `lockOnRead` option a move
+ * also locks its record, or throws `LOCKED` and stays where it was.
  */
 export class Cursor<R extends object = Row> {
   readonly #view: TableView;
   readonly #tag: OpenTag | undefined;
   readonly #position: Position;
+  readonly #lock: ReadLock;
   readonly #edits = new Map<Field, unknown>();
   readonly #pending: PendingEdit = {
     flush: () => {
-      this.#write();
+      if (this.#view.closed) this.discard();
+      else this.#write();
     },
     discard: () => {
       this.discard();
@@ -45,6 +49,7 @@ export class Cursor<R extends object = Row> {
     this.#tag = tag;
     this.#position = new Position(view, tag);
     this.#position.edge(false);
+    this.#lock = new ReadLock(view);
   }
 
   /** The record's number. At the end it is one more than the record count. */
@@ -67,24 +72,26 @@ export class Cursor<R extends object = Row> {
   }
 
   top(): boolean {
-    return this.#leave().edge(false);
+    return this.#move((position) => position.edge(false));
   }
 
   bottom(): boolean {
-    return this.#leave().edge(true);
+    return this.#move((position) => position.edge(true));
   }
 
   /** Moves forward, or back if `steps` is negative. */
   skip(steps = 1): boolean {
     checkArgument('The number of steps', steps, STEPS);
-    return this.#leave().skip(steps);
+    return this.#move((position) => position.skip(steps));
   }
 
   /** @throws {@link XbaseError} `NO_RECORD`, leaving the cursor where it was. */
   go(recno: number): boolean {
     checkArgument('The record number', recno, RECNO);
-    this.#leave().go(recno);
-    return true;
+    return this.#move((position) => {
+      position.go(recno);
+      return true;
+    });
   }
 
   /** Goes to the first key that matches. If none does, it stops at the next one, or at the end. */
@@ -130,9 +137,10 @@ export class Cursor<R extends object = Row> {
     core.pending.add(this.#pending);
   }
 
-  /** Writes the changes made with {@link set}. If that is refused, they are dropped. */
+  /** Writes the changes made with {@link set}. After `LOCKED` they wait for another try. Any other refusal drops them. */
   flush(): void {
-    this.#leave();
+    this.#assertOpen();
+    this.#write();
   }
 
   /** Drops the changes that are not yet written. */
@@ -146,7 +154,9 @@ export class Cursor<R extends object = Row> {
     try {
       this.#write();
     } finally {
+      this.discard();
       this.#closed = true;
+      this.#lock.release();
       this.#position.close();
     }
   }
@@ -163,14 +173,16 @@ export class Cursor<R extends object = Row> {
         'INVALID_ARGUMENT',
         `${path}: seek needs a tag. Make the cursor with cursor({ tag }).`,
       );
-    const position = this.#leave();
-    try {
-      return position.seek(tags.keyValue(this.#tag, key), exact, next);
-    } catch (error) {
-      if (!hasCode(error, 'ENCODING')) throw error;
-      position.goToEnd();
-      return false;
-    }
+    const tag = this.#tag;
+    return this.#move((position) => {
+      try {
+        return position.seek(tags.keyValue(tag, key), exact, next);
+      } catch (error) {
+        if (!hasCode(error, 'ENCODING')) throw error;
+        position.goToEnd();
+        return false;
+      }
+    });
   }
 
   #assertOpen(): void {
@@ -181,15 +193,33 @@ export class Cursor<R extends object = Row> {
       );
   }
 
-  #leave(): Position {
-    this.#assertOpen();
-    this.#write();
-    return this.#position;
+  #move(move: (position: Position) => boolean): boolean {
+    this.flush();
+    const position = this.#position;
+    if (!this.#view.core.sharing.lockOnRead) {
+      this.#lock.release();
+      return move(position);
+    }
+    for (;;) {
+      const goBack = position.mark();
+      const arrived = move(position);
+      if (position.eof) this.#lock.release();
+      try {
+        if (position.eof || !this.#lock.hold(position.recno) || position.isCurrent())
+          return arrived;
+      } catch (error) {
+        goBack();
+        throw error;
+      }
+      // The record changed before it was locked, and the move may now lead elsewhere.
+      goBack();
+    }
   }
 
   #record(): Buffer {
     this.#assertOpen();
     this.#position.catchUp();
+    if (!this.eof && this.#lock.hold(this.recno)) this.#position.catchUp();
     if (this.eof)
       throw new XbaseError(
         'NO_RECORD',
@@ -220,11 +250,15 @@ export class Cursor<R extends object = Row> {
 
   #write(): void {
     if (this.#edits.size === 0) return;
-    const edits = [...this.#edits];
+    try {
+      const { writer } = this.#view.core;
+      this.#view.writes.update(this.recno, (patch) => {
+        for (const [field, value] of this.#edits) writer.patchField(field, value, patch);
+      });
+    } catch (error) {
+      if (!hasCode(error, 'LOCKED')) this.discard();
+      throw error;
+    }
     this.discard();
-    const { writer } = this.#view.core;
-    this.#view.writes.update(this.recno, (patch) => {
-      for (const [field, value] of edits) writer.patchField(field, value, patch);
-    });
   }
 }

@@ -1,38 +1,50 @@
-import { arrayOf, checkArgument, checkOptions, integer, OBJECT } from '../base/arguments';
+import {
+  arrayOf,
+  checkArgument,
+  checkOptions,
+  integer,
+  OBJECT,
+  oneOf,
+  type Rules,
+} from '../base/arguments';
 import { XbaseError } from '../base/errors';
 import type { Engine } from '../table/engine';
-import { lockRecord, unlock } from '../table/locks';
+import { lockTogether } from '../table/locks';
+import type { LockTarget } from '../table/sharing';
 import type { TableView } from '../table/view';
 import { viewOf } from './views';
 
-export interface LockRequest {
+/** One lock of a group: a record, the right to append, or the whole table. */
+export type LockRequest = { table: object } & (
+  { recno: number } | { append: true } | { file: true }
+);
+
+interface AnyRequest {
   table: object;
-  recno: number;
+  recno?: number;
+  append?: true;
+  file?: true;
+}
+
+const RULES: Rules<AnyRequest> = {
+  table: OBJECT,
+  recno: integer(1, 2 ** 32 - 1),
+  append: oneOf(true),
+  file: oneOf(true),
+};
+
+function readRequest(engine: Engine, given: AnyRequest): [TableView, LockTarget] {
+  const { table, ...what } = checkOptions('a lock request', given, RULES, 'table');
+  const view = viewOf(table);
+  const refusal = (why: string): XbaseError =>
+    new XbaseError('INVALID_ARGUMENT', `${view.core.path}: ${why}.`);
+  if (view.engine !== engine) throw refusal('the table belongs to another Database');
+  if (Object.keys(what).length !== 1)
+    throw refusal('a lock request takes exactly one of recno, append and file');
+  return [view, what.recno ?? (what.append === true ? 'append' : 'file')];
 }
 
 export function lockGroup(engine: Engine, requests: readonly LockRequest[]): void {
   checkArgument('The lock requests', requests, arrayOf(OBJECT));
-  const wanted = requests.map((given) => {
-    const { table, recno } = checkOptions(
-      'a lock request',
-      given,
-      { table: OBJECT, recno: integer(1, 2 ** 32 - 1) },
-      'table',
-      'recno',
-    );
-    const view = viewOf(table);
-    if (view.engine !== engine)
-      throw new XbaseError(
-        'INVALID_ARGUMENT',
-        `${view.core.path}: the table belongs to another Database.`,
-      );
-    return [view, recno] as const;
-  });
-  const taken: (readonly [TableView, number])[] = [];
-  try {
-    for (const request of wanted) if (lockRecord(...request)) taken.push(request);
-  } catch (error) {
-    for (const request of taken) unlock(...request);
-    throw error;
-  }
+  lockTogether(requests.map((request) => readRequest(engine, request)));
 }

@@ -18,6 +18,8 @@ import type { TableDialect } from '../files/dialect';
 import { findNamedIndex } from '../files/index-files';
 import { native } from '../native';
 import * as locks from '../table/locks';
+import type { LockTarget } from '../table/sharing';
+import type { SharingSettings } from '../table/sharing-options';
 import * as upkeep from '../table/upkeep';
 import type { TableView } from '../table/view';
 import type { Key } from '../tags/key-value';
@@ -212,17 +214,37 @@ export class Table<R extends object = Row> {
    * @throws {@link XbaseError} `LOCKED` if another user holds it for longer than `lockTimeout`.
    */
   lock(recno: number): void {
-    locks.lockRecord(this.#view, checkRecno(recno));
+    locks.lock(this.#view, checkRecno(recno));
   }
 
   /** Keeps other users from changing or adding any record until {@link unlock}. */
   lockFile(): void {
-    locks.lockFile(this.#view);
+    locks.lock(this.#view, 'file');
   }
 
-  /** Releases one record's lock, or all locks on the table. */
-  unlock(recno?: number): void {
-    locks.unlock(this.#view, recno === undefined ? undefined : checkRecno(recno));
+  /** Keeps other users from adding records until {@link unlock}. */
+  lockAppend(): void {
+    locks.lock(this.#view, 'append');
+  }
+
+  /** Releases one lock, or all locks on the table. */
+  unlock(target?: LockTarget): void {
+    locks.unlock(this.#view, target);
+  }
+
+  /** Whether this database keeps other users from a record, from appending, or from the whole table. */
+  holdsLock(target: LockTarget): boolean {
+    return locks.holds(this.#view, target);
+  }
+
+  /** Whether another user is in the way of that lock at this moment. */
+  isLockedElsewhere(target: LockTarget): boolean {
+    return locks.isLockedElsewhere(this.#view, target);
+  }
+
+  /** Changes the settings that are given, for every handle that shares this table's locks. */
+  configure(settings: SharingSettings): void {
+    this.#view.core.sharing.configure(settings);
   }
 
   /**

@@ -9,6 +9,7 @@ import { type Folder, stemOf } from '../files/folder';
 import type { TableEncoding } from '../files/table-encoding';
 import { TagSet } from '../tags/tag-set';
 import type { OpenOptions } from './options';
+import { Sharing } from './sharing';
 import { Warnings } from './warnings';
 
 /** Changes that a cursor has not yet written. */
@@ -43,6 +44,7 @@ export class TableCore {
   /** For expressions on this table alone. */
   readonly scope: Scope;
   readonly tags: TagSet;
+  readonly sharing: Sharing;
   readonly warnings: Warnings;
   /** Set while the encoding is a guess. */
   readonly onNonAscii: (() => void) | undefined;
@@ -60,6 +62,7 @@ export class TableCore {
     this.facts = facts;
     this.schema = schema;
     this.encoding = encoding;
+    this.sharing = new Sharing(handle, options);
     this.warnings = new Warnings(path);
     this.scope = {
       tables: [{ alias: foldName(stemOf(path)), schema }],

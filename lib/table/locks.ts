@@ -1,32 +1,73 @@
 // Locks that the caller takes and releases.
 
+import { anyOf, checkArgument, integer, oneOf } from '../base/arguments';
 import { native } from '../native';
+import type { TableCore } from './core';
+import { type LockTarget, Sharing } from './sharing';
 import type { TableView } from './view';
 
-export function lockRecord({ core }: TableView, recno: number): boolean {
-  core.version++;
-  return native.lockRecord(core.handle, recno);
+type Wanted = readonly [TableView, LockTarget];
+
+const TARGET = anyOf(integer(1, 2 ** 32 - 1), oneOf('append', 'file'));
+
+function checkTarget(target: LockTarget): LockTarget {
+  checkArgument('What is locked', target, TARGET);
+  return target;
 }
 
-export function lockFile({ core }: TableView): void {
-  core.version++;
-  native.lockFile(core.handle);
+/** A cursor's edit that is refused does not keep the locks. Its error is thrown afterwards. */
+function release(core: TableCore, target: LockTarget | undefined): void {
+  try {
+    core.flushPending();
+  } finally {
+    core.sharing.release(target);
+  }
 }
 
-/** Releases one record's lock, or all of the table's. */
-export function unlock({ core }: TableView, recno: number | undefined): void {
-  core.flushPending();
-  if (recno === undefined) native.unlockAll(core.handle);
-  else native.unlockRecord(core.handle, recno);
+function unlockAutomatically({ core, engine }: TableView): void {
+  const mode = core.sharing.autoUnlock;
+  if (mode === 'off') return;
+  for (const other of mode === 'all' ? engine.cores : [core]) release(other, undefined);
+}
+
+/** Takes all of these locks or none. Returns whether any is new. */
+export function lockTogether(wanted: readonly Wanted[]): boolean {
+  const lacking = wanted.filter(([{ core }, target]) => !core.sharing.keeps(target));
+  if (lacking.length === 0) return false;
+  for (const [view, target] of lacking) {
+    if (typeof target === 'number') view.readRecord(target, view.record);
+  }
+  for (const view of new Set(lacking.map(([view]) => view))) unlockAutomatically(view);
+  Sharing.takeTogether(wanted.map(([{ core }, target]) => [core.sharing, target]));
+  for (const [{ core }] of wanted) core.version++;
+  return true;
+}
+
+/** Returns whether the lock is new. */
+export function lock(view: TableView, target: LockTarget): boolean {
+  return lockTogether([[view, target]]);
+}
+
+/** Releases one lock, or all of the table's. */
+export function unlock({ core }: TableView, target: LockTarget | undefined): void {
+  release(core, target === undefined ? undefined : checkTarget(target));
+}
+
+export function holds({ core }: TableView, target: LockTarget): boolean {
+  return core.sharing.holds(checkTarget(target));
+}
+
+export function isLockedElsewhere({ core }: TableView, target: LockTarget): boolean {
+  return core.sharing.isLockedElsewhere(checkTarget(target));
 }
 
 /** A lock that was held before stays held. */
 export function withRecordLock<T>(view: TableView, recno: number, work: () => T): T {
-  const taken = lockRecord(view, recno);
+  const taken = lock(view, recno);
   try {
     return work();
   } finally {
-    if (taken && !view.closed) unlock(view, recno);
+    if (taken && !view.closed) release(view.core, recno);
   }
 }
 

@@ -4,6 +4,9 @@ import { native } from '../native';
 import type { OpenTag } from '../tags/tag-set';
 import type { TableView } from './view';
 
+/** In place of a version, while the engine's cursor is not on the record. */
+const DISPLACED = -1;
+
 const abandoned = new FinalizationRegistry<[table: number, cursor: number]>(([table, cursor]) => {
   native.cursorClose(table, cursor);
 });
@@ -97,9 +100,26 @@ export class Position {
     }
     const { bof } = this;
     if (this.eof || !native.recordRead(core.handle, this.recno, this.record)) this.#arrive(0);
-    else if (this.#tag?.plan !== undefined) this.go(this.recno);
+    else if (this.#tag?.plan !== undefined || this.#version === DISPLACED) this.go(this.recno);
     this.#version = core.version;
     this.bof = bof;
+  }
+
+  /** Whether the record on disk is still the one that was read. */
+  isCurrent(): boolean {
+    const { core, record } = this.#view;
+    return native.recordRead(core.handle, this.recno, record) && record.equals(this.record);
+  }
+
+  /** Returns a function that comes back to this record, as it is by then. */
+  mark(): () => void {
+    const { recno, bof, eof } = this;
+    const generation = this.#generation;
+    return () => {
+      Object.assign(this, { recno, bof, eof });
+      this.#generation = generation;
+      this.#version = DISPLACED;
+    };
   }
 
   close(): void {

@@ -52,7 +52,7 @@ export class TableView {
     };
     const readMemo = (field: Field, bytes: Buffer, at: number, recno: number): Buffer | null => {
       try {
-        return native.memoRead(core.handle, bytes, at + field.offset, field.length);
+        return native.recordMemo(core.handle, recno, bytes, at, field.offset, field.length);
       } catch (error) {
         if (!hasCode(error, 'CORRUPT')) throw error;
         onUnreadable(field, recno, `the memo is damaged (${error.message})`);

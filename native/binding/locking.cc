@@ -1,9 +1,19 @@
-// The lock protocol, and locks that the caller takes and releases.
+// The lock protocol, locks that the caller takes and releases, and reads that mind other users.
 
 #include "binding/shapes.h"
+#include "engine/explicit_locks.h"
+#include "engine/steady_memo.h"
+#include "os/interrupt.h"
 
 namespace xbase::binding {
 namespace {
+
+// A record number, or one of two numbers that no record has.
+LockTarget ReadTarget(const Argument& given) {
+  const int64_t number = given.Integer(-1, UINT32_MAX);
+  if (number > 0) return {LockTarget::Kind::kRecord, static_cast<uint32_t>(number)};
+  return {number == 0 ? LockTarget::Kind::kAppend : LockTarget::Kind::kFile};
+}
 
 void LockSetProtocol(const Call& call) {
   const auto protocol = call[1].OneOf<LockProtocol>(
@@ -11,39 +21,80 @@ void LockSetProtocol(const Call& call) {
   call.Table(Use::kChange)->table.SetLockProtocol(protocol);
 }
 
-// Returns whether the lock is new.
-bool LockRecord(const Call& call) {
+void LockConfigure(const Call& call) {
+  const TableUse use = call.Table(Use::kRead);
+  use->table.locks().set_timeout(os::Timeout(call[1].Integer(-1, INT32_MAX)));
+  use->table.locks().set_enforced(call[2].Bool());
+}
+
+void LockTake(const Call& call) {
+  const std::span<uint32_t> handles = call[0].Words();
+  const std::vector<uint32_t> tables(handles.begin(), handles.end());
+  const std::vector<Argument> targets = call[1].Items();
+  if (tables.size() != targets.size()) Fail(Code::kInvalidArgument, "Each lock needs one table.");
+  std::vector<LockWish> wishes;
+  for (size_t i = 0; i < tables.size(); ++i) {
+    const TableUse use(call.session().tables.Get(tables[i]), Use::kChange);
+    wishes.push_back({&use->table, ReadTarget(targets[i])});
+  }
+  KeepLocks(std::move(wishes));
+}
+
+void LockRelease(const Call& call) {
   const TableUse use = call.Table(Use::kChange);
-  OpenTable& table = *use;
-  const uint32_t recno = call[1].Uint32();
-  if (!table.HasRecord(recno)) table.records().FailNoRecord(recno);
-  if (table.KeepsRecordLock(recno)) return false;
-  table.KeepRecordLock(recno, table.locks().Record(recno));
-  return true;
+  if (call[1].IsUndefined()) return use->table.ReleaseLocks();
+  ReleaseLock({&use->table, ReadTarget(call[1])});
 }
 
-void LockFile(const Call& call) {
-  const TableUse use = call.Table(Use::kChange);
-  if (!use->table.KeepsFileLock()) use->table.KeepFileLock(use->table.locks().File());
+bool LockIsKept(const Call& call) {
+  const TableUse use = call.Table(Use::kRead);
+  return KeepsLock({&use->table, ReadTarget(call[1])});
 }
 
-void UnlockRecord(const Call& call) {
-  call.Table(Use::kChange)->table.ReleaseRecordLock(call[1].Uint32());
+bool LockIsHeld(const Call& call) {
+  return call.Table(Use::kRead)->table.locks().Covers(ReadTarget(call[1]));
 }
 
-void UnlockAll(const Call& call) { call.Table(Use::kChange)->table.ReleaseLocks(); }
+bool LockIsBlocked(const Call& call) {
+  return call.Table(Use::kRead)->table.locks().IsBlocked(ReadTarget(call[1]));
+}
 
 void TableRefresh(const Call& call) { call.Table(Use::kRead)->table.Refresh(); }
+
+Napi::Value RecordMemo(const Call& call) {
+  const TableUse use = call.Table(Use::kRead);
+  const size_t offset = call[4].Uint32();
+  const size_t start = call[3].Uint32() + offset;
+  const size_t length = call[5].Byte();
+  const Bytes field = call[2].View(start + length).subspan(start, length);
+  if (!ReadSteadyMemo(*use, call[1].Uint32(), offset, field, use->memo)) return call.env().Null();
+  return ToBuffer(call.env(), use->memo);
+}
+
+void SetInterruptFlag(const Call& call) {
+  using Flag = std::atomic<int32_t>;
+  const uint8_t* bytes = call[0].View(sizeof(Flag)).data();
+  if (reinterpret_cast<uintptr_t>(bytes) % alignof(Flag) != 0)
+    Fail(Code::kInvalidArgument, "The interrupt flag is not aligned.");
+  os::SetInterruptFlag(reinterpret_cast<const Flag*>(bytes));
+}
+
+bool Interrupted(const Call& /*call*/) { return os::Interrupted(); }
 
 }  // namespace
 
 void ExportLocking(Exports& exports) {
   exports.Add<LockSetProtocol>("lockSetProtocol");
-  exports.Add<LockRecord>("lockRecord");
-  exports.Add<LockFile>("lockFile");
-  exports.Add<UnlockRecord>("unlockRecord");
-  exports.Add<UnlockAll>("unlockAll");
+  exports.Add<LockConfigure>("lockConfigure");
+  exports.Add<LockTake>("lockTake");
+  exports.Add<LockRelease>("lockRelease");
+  exports.Add<LockIsKept>("lockIsKept");
+  exports.Add<LockIsHeld>("lockIsHeld");
+  exports.Add<LockIsBlocked>("lockIsBlocked");
   exports.Add<TableRefresh>("tableRefresh");
+  exports.Add<RecordMemo>("recordMemo");
+  exports.Add<SetInterruptFlag>("setInterruptFlag");
+  exports.Add<Interrupted>("interrupted");
 }
 
 }  // namespace xbase::binding

@@ -6,10 +6,13 @@ namespace {
 constexpr uint64_t kFoxTop = 0x7FFFFFFE;
 constexpr uint64_t kFoxBottom = 0x40000000;
 constexpr uint64_t kBillion = 1000000000;
-// Clipper 5.3 readers of a CDX lock one byte of a pool, and writers all of it with the byte before.
+// Clipper 5.3 readers of a CDX lock one byte of a pool. Writers lock the byte before it and then
+// all of it, so a reader that takes that byte too lets a waiting writer have its turn.
 constexpr uint64_t kComixPool = 0xFFFF0000;
 constexpr uint64_t kHarbour64Pool = 0x7FFFFFFF00000002;
 constexpr uint64_t kPoolSize = 0x10000;
+constexpr uint64_t kWritersWaiting = os::kPrivateLocks + 16;
+constexpr uint64_t kWritingMemo = os::kPrivateLocks + 18;
 
 os::Range Between(uint64_t first, uint64_t last) { return {first, last - first + 1}; }
 
@@ -19,7 +22,7 @@ os::Range Below(uint64_t top, uint64_t first, uint64_t last) {
 }
 
 os::Range InPool(uint64_t pool, os::LockMode mode) {
-  return mode == os::LockMode::kShared ? os::Range{pool} : os::Range{pool - 1, kPoolSize + 1};
+  return {pool - 1, mode == os::LockMode::kShared ? 2 : kPoolSize + 1};
 }
 
 }  // namespace
@@ -79,15 +82,27 @@ os::Ranges LockRanges::ForFile() const {
 os::Ranges LockRanges::ForIndex(IndexFormat format, os::LockMode mode) const {
   if (protocol_ == LockProtocol::kHarbour64) return {InPool(kHarbour64Pool, mode)};
   if (format == IndexFormat::kMdx || format == IndexFormat::kNdx) return {{DbaseTop() - 1}};
-  if (format == IndexFormat::kNtx) return {{kBillion}};
+  if (format == IndexFormat::kNtx) {
+    if (protocol_ == LockProtocol::kFoxPro) return {{kBillion}, {kFoxTop}};
+    return {{kBillion}};
+  }
   if (protocol_ == LockProtocol::kFoxPro || IsDbase()) return {{kFoxTop}};
   return {{kBillion}, InPool(kComixPool, mode)};
 }
 
+os::Ranges LockRanges::ForWaitingWriters() { return {{kWritersWaiting}}; }
+
 os::Ranges LockRanges::ForMemo(MemoFormat format) const {
   if (format == MemoFormat::kFpt) return {{0}, {kFoxBottom}, {kFoxTop}};
-  if (format == MemoFormat::kDbt3) return {{0}};
+  if (format == MemoFormat::kDbt3) return {{0}, {kWritingMemo}};
   return {{DbaseTop() - 1, 2}};
+}
+
+os::Ranges LockRanges::ForMemoTest(MemoFormat format) const {
+  const os::Ranges ranges = ForMemo(format);
+  const os::Range last = *(ranges.end() - 1);
+  // Windows can test a lock only by taking it, and a lock on byte 0 would fail another's write.
+  return {os::kMandatoryLocks ? last : Between(ranges.begin()->offset, last.end() - 1)};
 }
 
 uint64_t LockRanges::SharedTableLimit() const {

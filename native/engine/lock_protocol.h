@@ -23,6 +23,8 @@ class LockRanges {
  public:
   LockRanges(LockProtocol protocol, const Header& header);
 
+  LockProtocol protocol() const { return protocol_; }
+
   // The right to append.
   os::Ranges ForHeader() const;
   os::Ranges ForRecords(uint32_t first, uint32_t last) const;
@@ -31,7 +33,11 @@ class LockRanges {
   // Covers the header and all records.
   os::Ranges ForFile() const;
   os::Ranges ForIndex(IndexFormat format, os::LockMode mode) const;
+  // Shared among the writers that have waited long for an index. Only xbasedb knows it.
+  static os::Ranges ForWaitingWriters();
   os::Ranges ForMemo(MemoFormat format) const;
+  // What a reader tests to learn whether someone is writing to the memo file.
+  os::Ranges ForMemoTest(MemoFormat format) const;
 
   // Windows bars reading under a lock, so a shared table must stay below its lock bytes.
   uint64_t SharedTableLimit() const;

@@ -6,6 +6,14 @@ namespace xbase {
 
 using Lock = os::LockSet::Lock;
 
+// What a caller can lock by name.
+struct LockTarget {
+  enum class Kind : uint8_t { kFile, kAppend, kRecord };
+
+  Kind kind = Kind::kRecord;
+  uint32_t recno = 0;
+};
+
 // Takes the locks of one open table. Each call waits up to the timeout and then throws
 // Error(kLocked). On a table that is open exclusively the locks are empty and cost nothing.
 //
@@ -26,18 +34,26 @@ class TableLocks {
   bool needed() const { return needed_; }
   os::Timeout timeout() const { return timeout_; }
   void set_timeout(os::Timeout timeout) { timeout_ = timeout; }
+  void set_enforced(bool enforced) { enforced_ = enforced; }
 
   // On a read-only table these are shared locks: they keep writers out, but not other readers.
   std::optional<Lock> TryRecords(uint32_t first, uint32_t last);
   std::optional<Lock> TryHeader();
   std::optional<Lock> TryFile();
+  std::optional<Lock> Try(LockTarget target);
 
+  // Whether some lock of this user covers `target`, and whether another user's is in its way.
+  bool Covers(LockTarget target) const;
+  bool IsBlocked(LockTarget target) const;
+
+  // For changing a record. If locks are enforced, throws Error(kNotLocked) unless it is covered.
   Lock Record(uint32_t recno);
+  Lock Header();
   Lock File();
 
   struct AppendLock {
-    Lock header;
     Lock records;
+    Lock header;  // Released first.
   };
   // The header, and `added` records after the count that `recount` finds with the header held.
   AppendLock Append(uint32_t added, const std::function<uint32_t()>& recount);
@@ -46,15 +62,24 @@ class TableLocks {
   Lock Memo(CachedFile& file, MemoFormat format);
 
   [[noreturn]] void FailLocked(const CachedFile& file, const std::string& what) const;
+  [[noreturn]] void FailLocked(LockTarget target) const;
 
  private:
-  Lock Wait(CachedFile& file, const os::Ranges& ranges, os::LockMode mode, const char* what);
+  using Clock = std::chrono::steady_clock;
+
+  os::Ranges RangesOf(LockTarget target) const;
+  Lock Wait(LockTarget target);
+  std::optional<Lock> WaitToWrite(CachedFile& index, const os::Ranges& ranges);
+  void GiveWayToWriters(CachedFile& index);
 
   CachedFile& table_;
   LockRanges ranges_;
   os::Timeout timeout_;
   os::LockMode mode_;
   bool needed_ = true;
+  bool enforced_ = false;
+  const CachedFile* looked_at_ = nullptr;  // The index last checked for waiting writers, and when.
+  Clock::time_point looked_;
 };
 
 }  // namespace xbase

@@ -15,16 +15,29 @@ struct Range {
   uint64_t end() const { return offset + length; }
 };
 
+// Whether a lock also bars reading and writing the bytes under it.
+#ifdef _WIN32
+inline constexpr bool kMandatoryLocks = true;
+#else
+inline constexpr bool kMandatoryLocks = false;
+#endif
+
+// No xBase program locks bytes from here on, and no data reaches them. The first 16 announce opens.
+inline constexpr uint64_t kPrivateLocks = uint64_t{1} << 62;
+
 enum class LockMode : uint8_t { kShared, kExclusive };
 
 // What other users of the file may do while it is open.
 enum class Sharing : uint8_t { kShared, kDenyWrite, kExclusive };
+
+class File;
 
 struct OpenOptions {
   bool writable = false;
   Sharing sharing = Sharing::kShared;
   bool create = false;  // Make a new file; fail with kFileExists if there is one.
   bool table = false;   // On POSIX, tables announce their sharing in more ways than other files.
+  const File* like = nullptr;  // With `create`: the file whose permissions the new one gets.
 };
 
 // An open file. Read is thread-safe, and so is Write on distinct ranges; nothing else is.
@@ -49,6 +62,12 @@ class File {
   // one File holds must not overlap, and Unlock repeats the exact range.
   virtual bool TryLock(Range range, LockMode mode) = 0;
   virtual void Unlock(Range range) noexcept = 0;
+  // Whether no other File is in the way of such a lock. This File must hold none of `range`.
+  virtual bool IsFree(Range range, LockMode mode) {
+    if (!TryLock(range, mode)) return false;
+    Unlock(range);
+    return true;
+  }
 
   // Returns false, keeping the present sharing, if another user is in the way. Hold no locks.
   virtual bool TrySetSharing(Sharing sharing) = 0;
@@ -63,7 +82,7 @@ class FileSystem {
  public:
   virtual ~FileSystem() = default;
 
-  // Throws Error(kLocked) at once if another user's sharing forbids it.
+  // Throws Error(kLocked), without waiting for a close, if another user's sharing forbids it.
   virtual std::unique_ptr<File> Open(const std::string& path, const OpenOptions& options) = 0;
 
   // An empty file beside `original` that only its owner can read, open exclusively, for MoveTo.
@@ -73,7 +92,10 @@ class FileSystem {
   // A file for temporary data that vanishes when closed, in the system's temporary folder.
   virtual std::unique_ptr<File> CreateScratch() = 0;
 
-  // A missing file is no error.
+  virtual bool Exists(const std::string& path) = 0;
+
+  // A missing file is no error. On Windows the file must be closed, or be open exclusively and not
+  // as a table.
   virtual void Remove(const std::string& path) = 0;
 
   // Makes the creation, renaming or removal of `path` durable.

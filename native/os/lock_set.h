@@ -14,8 +14,8 @@ namespace xbase::os {
 // How long to wait for a lock. A negative time waits for ever.
 using Timeout = std::chrono::milliseconds;
 
-// Calls `attempt` with growing pauses until it returns true. False if the time ran out first.
-// Polling is the only way to wait with a limit, and it cannot deadlock.
+// Calls `attempt` with growing pauses until it returns true. False if the time ran out first, or
+// the thread was interrupted. Polling is the only way to wait with a limit, and it cannot deadlock.
 bool Retry(Timeout timeout, const std::function<bool()>& attempt);
 
 // The byte ranges that stand for one lock, in the order in which they are taken.
@@ -62,7 +62,10 @@ class LockSet {
   std::optional<Lock> Try(const Ranges& ranges, LockMode mode);
   std::optional<Lock> Wait(const Ranges& ranges, LockMode mode, Timeout timeout);
 
-  bool empty() const { return pieces_.empty(); }
+  // Whether every byte of `ranges` is locked here.
+  bool Covers(const Ranges& ranges) const;
+  // Whether no other user is in the way of such a lock.
+  bool IsFree(const Ranges& ranges, LockMode mode) const;
 
  private:
   struct Piece {
@@ -72,7 +75,8 @@ class LockSet {
 
   bool Acquire(Range range, LockMode mode);
   void Release(Range range) noexcept;
-  std::map<uint64_t, Piece>::iterator FirstEndingAfter(uint64_t offset);
+  // Whether `test` holds for each part of `ranges` that is not locked here.
+  bool AllGaps(const Ranges& ranges, const std::function<bool(Range)>& test) const;
 
   const std::unique_ptr<File>& file_;
   std::map<uint64_t, Piece> pieces_;  // By offset.
