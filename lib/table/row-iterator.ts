@@ -119,7 +119,7 @@ export class RowIterator<T> implements IterableIterator<T> {
       this.#version === core.version
         ? Math.max(this.#recnos.length * 4, FIRST_BATCH_ROWS)
         : FIRST_BATCH_ROWS;
-    const rows = Math.min(most ?? grown, this.#mostRows, left);
+    const rows = Math.min(most ?? Math.min(grown, this.#mostRows), left);
     if (rows !== this.#recnos.length) {
       this.#recnos = new Uint32Array(rows);
       this.#bytes = Buffer.allocUnsafe(rows * this.#length);
