@@ -1,0 +1,94 @@
+// Whole commands, start-up included, beside the sqlite3 shell on the same CSV file.
+'use strict';
+
+const { spawn } = require('node:child_process');
+const crypto = require('node:crypto');
+const { once } = require('node:events');
+const fs = require('node:fs');
+const path = require('node:path');
+
+const { FIELDS, SQLITE_INDEXES, TAGS, generateRows } = require('../workload');
+
+const BIN = path.join(__dirname, '../../bin/xbasedb.js');
+const PEAK_MEMORY = path.join(__dirname, '../peak-memory.js');
+const [IMPORT, EXPORT] = ['import, 3 tags', 'export as CSV'];
+const [PIPED, PARQUET, REINDEX] = ['import from a pipe', 'export as Parquet', 'reindex'];
+
+/** Writes the workload as CSV, and returns the file's digest. An export must have the same. */
+function writeCsv(file, count) {
+  const digest = crypto.createHash('sha1');
+  const fd = fs.openSync(file, 'w');
+  let text = `${FIELDS.map(({ name }) => name)}\n`;
+  const flush = () => {
+    fs.writeFileSync(fd, text);
+    digest.update(text);
+    text = '';
+  };
+  for (const { ID, NAME, CITY, AMOUNT, BORN, ACTIVE } of generateRows(count)) {
+    text += `${ID},${NAME},${CITY},${AMOUNT.toFixed(2)},${BORN},${ACTIVE}\n`;
+    if (text.length > 2 ** 20) flush();
+  }
+  flush();
+  fs.closeSync(fd);
+  return digest.digest('hex');
+}
+
+async function assertDigest(file, expected) {
+  const digest = crypto.createHash('sha1');
+  for await (const chunk of fs.createReadStream(file)) digest.update(chunk);
+  if (digest.digest('hex') !== expected) throw new Error(`${file} is not what was imported.`);
+}
+
+/** Runs a program in `dir`, with `input` piped in, and its output in the file out.txt. */
+async function run(dir, program, args, input) {
+  const out = fs.openSync(path.join(dir, 'out.txt'), 'w');
+  const child = spawn(program, args, {
+    cwd: dir,
+    stdio: [input ? 'pipe' : 'ignore', out, 'inherit'],
+  });
+  if (input) fs.createReadStream(input).pipe(child.stdin);
+  const [status] = await once(child, 'close');
+  fs.closeSync(out);
+  if (status !== 0) throw new Error(`${program} ${args.join(' ')} ended with ${status}.`);
+}
+
+async function xbasedb({ count, dir, time, record }) {
+  const csv = path.join(dir, 'people.csv');
+  const digest = writeCsv(csv, count);
+  const tags = TAGS.flatMap(({ name, expression }) => ['--tag', `${name}=${expression}`]);
+  const command = async (name, args, input) => {
+    await time(name, () => run(dir, process.execPath, ['-r', PEAK_MEMORY, BIN, ...args], input));
+    record(`${name}: memory`, Number(fs.readFileSync(path.join(dir, 'peak-memory.txt'))));
+  };
+  await command(IMPORT, ['import', csv, 'people.dbf', ...tags]);
+  await command(EXPORT, ['export', 'people.dbf']);
+  await assertDigest(path.join(dir, 'out.txt'), digest);
+  await command(PIPED, ['import', '-', 'people.dbf', '--force', ...tags], csv);
+  await command(REINDEX, ['reindex', 'people.dbf']);
+  await command(PARQUET, ['export', 'people.dbf', '--format', 'parquet']);
+}
+
+async function sqlite3({ count, dir, time }) {
+  const digest = writeCsv(path.join(dir, 'people.csv'), count);
+  const shell = (...commands) => run(dir, 'sqlite3', ['-bail', 'people.sqlite', ...commands]);
+  await time(IMPORT, () => shell('.import --csv people.csv people', SQLITE_INDEXES));
+  await time(EXPORT, () =>
+    shell('.headers on', '.mode csv', '.separator , "\\n"', 'SELECT * FROM people'),
+  );
+  await assertDigest(path.join(dir, 'out.txt'), digest);
+}
+
+module.exports = {
+  title: 'Whole commands (needs the sqlite3 shell)',
+  engines: { xbasedb, sqlite3 },
+  phases: [
+    { name: IMPORT, against: 'sqlite3', target: 2.5 },
+    { name: PIPED, against: 'sqlite3', againstMeasure: IMPORT },
+    { name: EXPORT, against: 'sqlite3', target: 1 },
+    ...[IMPORT, PIPED, EXPORT, PARQUET, REINDEX].map((name) => ({
+      name: `${name}: memory`,
+      most: 300,
+      unit: 'MB',
+    })),
+  ],
+};

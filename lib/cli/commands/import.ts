@@ -1,0 +1,92 @@
+import { type Command, Option } from 'commander';
+
+import type { Dialect } from '../../files/dialect';
+import type { ImportOptions } from '../../transfer/import/import';
+import { counted } from '../../transfer/reporter';
+import { define, delimiter, dialectOption, pairs, repeated, wholeNumber } from '../arguments';
+import { fieldLines, summaryOf } from '../facts';
+import { READING, withTable } from '../tables';
+import { type TagFlags, tagsOf, withTagFlags } from '../tag-flags';
+import { print, reporter, warn } from '../terminal';
+
+interface Flags extends Omit<ImportOptions, 'table' | 'tags'>, TagFlags {
+  readonly dialect?: Dialect;
+  readonly tableEncoding?: string;
+  readonly index?: string[];
+  readonly largeFiles?: boolean;
+}
+
+const EXAMPLES = [
+  "xbasedb import people.csv people.dbf --tag ID=ID --tag 'NAME=UPPER(NAME)'",
+  'xbasedb import more.csv people.dbf --append --date-order dmy --rejects bad.csv',
+  'gzip -dc events.ndjson.gz | xbasedb import - events.dbf --dialect vfp',
+];
+
+async function run(file: string, name: string, flags: Flags): Promise<void> {
+  const { importFile } = await import('../../transfer/import/import.js');
+  const { dialect, tableEncoding: encoding, index: indexes, largeFiles } = flags;
+  const table = { dialect, encoding, indexes, largeFiles, onWarning: warn };
+  const told = await reporter();
+  const { path, rows, rejected } = importFile(
+    file,
+    name,
+    { ...flags, table, tags: tagsOf(flags) },
+    told,
+  );
+  if (rejected > 0) told.note(`set ${counted(rejected, 'bad row')} aside in ${flags.rejects!}.`);
+  if (flags.append === true) print(`Appended ${counted(rows, 'row')} to ${name}.`);
+  else
+    await withTable(path, {}, READING, (made) => {
+      print(
+        ...fieldLines(made),
+        '',
+        `Imported ${counted(rows, 'row')} into ${name} (${summaryOf(made)}).`,
+      );
+    });
+}
+
+export function addImport(program: Command): void {
+  const command = define(
+    program,
+    'import',
+    'make a table from CSV, TSV, JSON or NDJSON, or add to one',
+    EXAMPLES,
+  )
+    .argument('<file>', 'the file to read, or - for standard input')
+    .argument('<table>', 'the table to write')
+    .addOption(
+      new Option('--append', 'add to a table, matching columns to fields by name').conflicts([
+        'force',
+        'schema',
+        'tag',
+      ]),
+    )
+    .option('--force', 'replace a table of that name')
+    .option('--rejects <file>', 'set bad rows aside in this file, and import the rest')
+    .optionsGroup('The table:')
+    .addOption(dialectOption('default: foxpro, or vfp if the data needs it'))
+    .option('--schema <file>', 'fields as JSON, in the form that "info --json" prints')
+    .option('--table-encoding <name>', 'default: a code page that holds the text, else utf-8')
+    .option('--index <file>', 'with --append, keep this index current too (repeatable)', repeated)
+    .option('--large-files', 'let files grow past 2 GiB, where xBase programs cannot read them')
+    .optionsGroup('The file (each is detected if left out):')
+    .addOption(
+      new Option('--format <name>', 'its format').choices(['csv', 'tsv', 'json', 'ndjson']),
+    )
+    .option('--encoding <name>', 'its encoding, such as cp1252, gbk or utf-16le')
+    .option('--delimiter <char>', 'what separates values, such as ; or tab', delimiter)
+    .option('--skip <lines>', 'how many lines are above the header', wholeNumber)
+    .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
+    .addOption(
+      new Option('--date-order <order>', 'how to read 03/04/2020').choices(['dmy', 'mdy', 'ymd']),
+    )
+    .optionsGroup('Columns and values:')
+    .option('--no-header', 'the first row is data')
+    .option('--no-trim', 'keep blanks before text that has no quotes')
+    .option('--epoch <year>', 'the first year that two digits can mean', wholeNumber, 1950)
+    .option('--null <text>', 'read this value as a blank (repeatable)', repeated)
+    .option('--text <column>', 'keep this column as text (repeatable)', repeated)
+    .option('--rename <column=field>', "name this column's field (repeatable)", pairs)
+    .option('--ignore <column>', 'leave this column out (repeatable)', repeated);
+  withTagFlags(command).action(run);
+}

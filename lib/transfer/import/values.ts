@@ -1,0 +1,81 @@
+// Turns the text of a cell into the value that its field takes.
+
+import { XbaseError } from '../../base/errors';
+import { show } from '../../base/wording';
+import type { Field } from '../../codec/schema';
+import { readDate } from './dates';
+import { readLogical } from './logicals';
+import { fitsDouble, readNumber } from './numbers';
+import { agreed, type Example } from './spellings';
+import { marksOf, ordersOf } from './styles';
+import type { Column, Survey } from './survey';
+
+export interface Conversion {
+  /** Null for a blank. @throws {@link XbaseError} `INVALID_VALUE` */
+  readonly read: (text: string) => string | boolean | Buffer | null;
+  /** Whether a point in a number is surely its decimal mark. */
+  readonly pointed?: boolean;
+  /** A value that will not read back as it was written. */
+  readonly respelt?: Example | undefined;
+}
+
+function typed(
+  what: string,
+  read: (text: string) => string | boolean | Buffer | undefined,
+): Conversion['read'] {
+  return (text) => {
+    const bare = text.trim();
+    const value = bare === '' ? null : read(bare);
+    if (value === undefined) throw new XbaseError('INVALID_VALUE', `${show(text)} is not ${what}`);
+    return value;
+  };
+}
+
+export const toLogical = typed('true or false.', readLogical);
+
+const toBytes = typed('base64.', (text) => {
+  const bytes = Buffer.from(text, 'base64');
+  return bytes.toString('base64') === text ? bytes : undefined;
+});
+
+function numbers(survey: Survey, column: Column, { storage }: Field): Conversion {
+  const marks = marksOf(survey, column);
+  const what = storage === 'double' ? 'a number that a double can hold.' : 'a number.';
+  const read = typed(what, (text) => {
+    const value = agreed(marks, (mark) => readNumber(text, mark));
+    return value === undefined || storage !== 'double' || fitsDouble(value) ? value : undefined;
+  });
+  const { respelt, ambiguous } = column.profile.marks;
+  return { read, pointed: !marks.includes(','), respelt: respelt ?? ambiguous };
+}
+
+function dates(survey: Survey, column: Column): Conversion {
+  const orders = ordersOf(survey, column);
+  const read = typed(
+    'a date on the calendar, in a known spelling and order (--date-order).',
+    (text) => agreed(orders, (order) => readDate(text, order, survey.rules)),
+  );
+  return { read, respelt: column.profile.orders.respelt };
+}
+
+export function conversionFor(survey: Survey, column: Column, field: Field): Conversion {
+  switch (field.storage) {
+    case 'text':
+    case 'varchar':
+    case 'memo':
+      return { read: (text) => text };
+    case 'blob':
+    case 'varbinary':
+      return { read: toBytes };
+    case 'logical': {
+      const { first } = column.profile.logical;
+      const plain = first === undefined || /^(true|false)$/i.test(first.text);
+      return { read: toLogical, respelt: plain ? undefined : first };
+    }
+    case 'date':
+    case 'dateTime':
+      return dates(survey, column);
+    default:
+      return numbers(survey, column, field);
+  }
+}
