@@ -1,5 +1,6 @@
 // A .cgp file lists a Clipper table's NTX files, one name to a line.
 
+import { isUtf8 } from 'node:buffer';
 import path from 'node:path';
 
 import { XbaseError } from '../base/errors';
@@ -9,9 +10,9 @@ import { companionOf, extensionOf, type Folder, inCaseOf, stemOf } from './folde
 export function readGroup(folder: Folder, table: string): string[] {
   const group = folder.findCompanion(table, 'cgp');
   if (group === undefined) return [];
-  const lines = folder
-    .readSmall(group)
-    .toString('latin1')
+  const bytes = folder.readSmall(group);
+  const lines = bytes
+    .toString(isUtf8(bytes) ? 'utf8' : 'latin1')
     .split('\x1A')[0]!
     .split(/[\r\n]+/);
   const names = lines.map((line) => line.trim()).filter((line) => line !== '');
@@ -23,7 +24,13 @@ export function readGroup(folder: Folder, table: string): string[] {
   }
   return names.map((name) => {
     const file = extensionOf(name) === 'ntx' ? name : `${name}.${inCaseOf(table, 'ntx')}`;
-    return path.resolve(path.dirname(group), file.replaceAll('\\', '/'));
+    // A full path is from the machine where the folder once was, more often than not.
+    const near = path.win32.isAbsolute(file)
+      ? path.join(path.dirname(group), path.win32.basename(file))
+      : undefined;
+    return near !== undefined && (folder.find(near) !== undefined || !path.isAbsolute(file))
+      ? near
+      : path.resolve(path.dirname(group), file.replaceAll('\\', '/'));
   });
 }
 
@@ -35,5 +42,24 @@ export function writeGroup(folder: Folder, table: string, members: readonly stri
       `${path.join(path.relative(path.dirname(group), path.dirname(file)), stemOf(file))}\r\n`,
   );
   if (members.length === 0) folder.remove(group);
-  else folder.writeSmall(group, Buffer.from(lines.join(''), 'latin1'));
+  else folder.writeSmall(group, Buffer.from(lines.join('')));
+}
+
+function isSame(a: string, b: string): boolean {
+  return a.toLowerCase() === b.toLowerCase();
+}
+
+/** Adds those of `files` that the table's group file does not name yet. */
+export function joinGroup(folder: Folder, table: string, files: readonly string[]): void {
+  const members = readGroup(folder, table);
+  const fresh = files.filter((file) => !members.some((member) => isSame(member, file)));
+  if (fresh.length > 0) writeGroup(folder, table, [...members, ...fresh]);
+}
+
+export function leaveGroup(folder: Folder, table: string, file: string): void {
+  writeGroup(
+    folder,
+    table,
+    readGroup(folder, table).filter((member) => !isSame(member, file)),
+  );
 }

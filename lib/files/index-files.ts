@@ -15,6 +15,8 @@ export interface IndexFile {
   readonly format: IndexFormat;
   /** The table's own program opens it unasked: a CDX or MDX of its name, or a group's member. */
   readonly production: boolean;
+  /** The group file that lists it, where that is not the table's own. */
+  readonly group?: string;
 }
 
 /** An index that the table should have open and has not. */

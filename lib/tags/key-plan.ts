@@ -74,6 +74,38 @@ function flavoursOf(format: IndexFormat, likeliest: Flavour): Flavour[] {
     : ['foxpro', 'clipper'];
 }
 
+interface Reading {
+  readonly key: Term;
+  readonly kind: KeyKind;
+  readonly scope: Scope;
+}
+
+/** What the expression means in each flavour that understands it, the likeliest first. */
+function readingsOf(
+  format: IndexFormat,
+  expression: string,
+  tableScope: Scope,
+  kindFor: (key: Term, scope: Scope) => KeyKind,
+): [Reading, ...Reading[]] {
+  const failures: unknown[] = [];
+  const [first, ...others] = flavoursOf(format, tableScope.flavour).flatMap((flavour) => {
+    const scope = { ...tableScope, flavour };
+    try {
+      const key = checkExpression(expression, scope);
+      return [{ key, kind: kindFor(key, scope), scope }];
+    } catch (error) {
+      failures.push(error);
+      return [];
+    }
+  });
+  if (first === undefined) throw failures[0];
+  return [first, ...others];
+}
+
+function lengthOf({ key, kind }: Reading): number {
+  return FIXED_LENGTHS[kind] ?? key.length * (kind === 'general' ? 2 : 1);
+}
+
 /**
  * Works out the keys of a tag that a file describes.
  *
@@ -87,21 +119,19 @@ export function planStoredTag(
   tableScope: Scope,
 ): KeyPlan {
   const length = shape.keyLength - Number(shape.nullable);
-  const readings: { key: Term; scope: Scope }[] = [];
-  const failures: unknown[] = [];
-  for (const flavour of flavoursOf(format, tableScope.flavour)) {
-    const scope = { ...tableScope, flavour, stored: true };
-    try {
-      readings.push({ key: checkExpression(expression, scope), scope });
-    } catch (error) {
-      failures.push(error);
-    }
-  }
-  // The flavours give STR different widths, so the key's length can tell them apart.
-  const reading = readings.find(({ key }) => key.length === length) ?? readings[0];
-  if (reading === undefined) throw failures[0];
-  const { key, scope } = reading;
-  const kind = kindOf(format, key, shape.collation, length === 4, scope);
+  const readings = readingsOf(format, expression, { ...tableScope, stored: true }, (key, scope) =>
+    kindOf(format, key, shape.collation, length === 4, scope),
+  );
+  // The flavours give STR different widths and DESCEND different types, so the key's length can
+  // tell them apart.
+  const { key, kind, scope } =
+    readings.find((reading) => lengthOf(reading) === length) ??
+    readings.find((reading) => FIXED_LENGTHS[reading.kind] === undefined) ??
+    readings[0];
+  // An NDX stores dates as numbers.
+  const type = format === 'ndx' && key.type === 'D' ? 'N' : key.type;
+  if (shape.keyType !== '' && shape.keyType !== type)
+    throw unsupported(`its keys are of type ${shape.keyType}, not ${TYPE_NAMES[key.type]}.`);
   if ((FIXED_LENGTHS[kind] ?? length) !== length)
     throw unsupported(
       `its keys have ${length} bytes, which does not suit ${TYPE_NAMES[key.type]}.`,
@@ -122,10 +152,11 @@ export function planNewTag(
   wanted: NewKey,
   tableScope: Scope,
 ): { plan: KeyPlan; shape: KeyShape } {
-  const scope = { ...tableScope, flavour: flavoursOf(format, tableScope.flavour)[0]! };
-  const key = checkExpression(wanted.expression, scope);
-  const kind = kindOf(format, key, wanted.collation, key.field?.storage === 'integer', scope);
-  const length = FIXED_LENGTHS[kind] ?? key.length * (kind === 'general' ? 2 : 1);
+  const [reading] = readingsOf(format, wanted.expression, tableScope, (term, within) =>
+    kindOf(format, term, wanted.collation, term.field?.storage === 'integer', within),
+  );
+  const { key, kind, scope } = reading;
+  const length = lengthOf(reading);
   if (length >= UNBOUNDED)
     throw new XbaseError(
       'LIMIT',
@@ -155,7 +186,7 @@ export function keyRule(
   // These keys hold more digits than a double, so they are made from the field's own bytes.
   const raw =
     (kind === 'currency' && key.field?.storage === 'currency') ||
-    (kind === 'decimal' && key.field?.storage === 'number');
+    ((kind === 'decimal' || kind === 'numberText') && key.field?.storage === 'number');
   return {
     kind,
     uniqueness,

@@ -9,24 +9,34 @@ import { isDecimal } from '../codec/decimal';
 import { encodeText, type Encoding } from '../codec/encoding';
 import { toInstant, toJulianDay } from '../date/iso';
 import { TYPE_NAMES } from '../expression/term';
-import type { KeyPlan } from './key-plan';
+import type { KeyPlan, KeyShape } from './key-plan';
 
 /** Something to look for in a tag. `null` stands for NULL, or for blank where a key cannot be NULL. */
 export type Key = string | number | bigint | boolean | Date | Uint8Array | null;
+
+/** An NTX rounds a computed number to make its key, so what is sought must be rounded alike. */
+function roundedFor({ kind, key }: KeyPlan, decimals: number, value: number): number {
+  if (kind !== 'numberText' || key.field !== undefined) return value;
+  const scale = 10 ** decimals;
+  return (Math.sign(value) * Math.round(Number(Math.abs(value * scale).toPrecision(15)))) / scale;
+}
 
 /** @throws {@link XbaseError} `INVALID_VALUE`, or `ENCODING` for text that no key can hold. */
 export function toKeyValue(
   key: unknown,
   plan: KeyPlan,
-  nullable: boolean,
+  { nullable, decimals }: Pick<KeyShape, 'nullable' | 'decimals'>,
   encoding: Encoding,
 ): KeyValue {
   const { type } = plan.key;
   if (key === null) return nullable ? null : type === 'C' ? Buffer.from(' ') : 0;
   if (type === 'N') {
-    if (typeof key === 'number' && Number.isFinite(key)) return key;
+    if (typeof key === 'number' && Number.isFinite(key)) return roundedFor(plan, decimals, key);
     const digits = typeof key === 'string' || typeof key === 'bigint' ? String(key) : '';
-    if (isDecimal(digits)) return plan.kind === 'decimal' ? Buffer.from(digits) : Number(digits);
+    const exact =
+      plan.kind === 'decimal' || (plan.kind === 'numberText' && plan.key.field !== undefined);
+    if (isDecimal(digits))
+      return exact ? Buffer.from(digits) : roundedFor(plan, decimals, Number(digits));
   } else if (type === 'C') {
     if (typeof key === 'string') return encodeText(key, encoding);
     if (types.isUint8Array(key)) return key;

@@ -10,7 +10,7 @@ import { encodeText } from '../codec/encoding';
 import { foldName } from '../codec/schema';
 import { DIALECTS, type TableDialect } from '../files/dialect';
 import { companionOf, inCaseOf, stemOf } from '../files/folder';
-import { readGroup, writeGroup } from '../files/group-file';
+import { joinGroup, leaveGroup, readGroup } from '../files/group-file';
 import { describeIndexFile, formatOf, holdsManyTags, type IndexFile } from '../files/index-files';
 import { native } from '../native';
 import { keyRule, planNewTag } from './key-plan';
@@ -40,6 +40,8 @@ const RULES: Rules<TagDefinition & { file?: string }> = {
 };
 
 const LONGEST_NAME = 10;
+/** What the format's own program can open. CodeBase, and so the engine, goes a little further. */
+const LONGEST_KEYS: Partial<Record<IndexFormat, number>> = { mdx: 100, ntx: 250 };
 
 export function checkTagDefinition(given: TagDefinition): TagDefinition {
   const definition = checkOptions<TagDefinition>('a tag', given, RULES, 'name', 'expression');
@@ -58,6 +60,12 @@ export interface TagRequest {
   readonly onProgress: Progress;
   /** Says whether an NTX file of that name would clash with another where the table will end up. */
   readonly isTaken?: (name: string) => boolean;
+  /** The group file that is to list new NTX files, in place of the table's own. */
+  readonly group?: string;
+  /** The `'reject'` tags that Visual FoxPro is to know as candidates. By default it is all of them. */
+  readonly candidates?: readonly string[];
+  /** Allow keys as long as CodeBase's, and list a descending NTX's equal keys as it does. */
+  readonly codeBase?: boolean;
 }
 
 function namedFile(tags: TagSet, name: string, usual: IndexFormat): IndexFile {
@@ -77,16 +85,21 @@ function groupMember(tags: TagSet, name: string, request: TagRequest): IndexFile
   const place = (stem: string): string =>
     path.join(path.dirname(table), inCaseOf(table, `${stem}.ntx`));
   const plain = place(name);
-  const found = folder.find(plain);
-  const ours = readGroup(folder, table).some(
-    (member) => member.toLowerCase() === plain.toLowerCase(),
-  );
-  const free = ours || (found === undefined && request.isTaken?.(path.basename(plain)) !== true);
-  const file = free ? plain : place(`${stemOf(table)}_${name}`);
-  return { path: folder.find(file) ?? file, format: 'ntx', production: true };
+  const prefixed = place(`${stemOf(table)}_${name}`);
+  const { group } = request;
+  const members = readGroup(folder, group ?? table).map((member) => member.toLowerCase());
+  const free = folder.find(plain) === undefined && request.isTaken?.(path.basename(plain)) !== true;
+  const file =
+    [plain, prefixed].find((known) => members.includes(known.toLowerCase())) ??
+    (free ? plain : prefixed);
+  const found = folder.find(file) ?? file;
+  return group === undefined
+    ? { path: found, format: 'ntx', production: true }
+    : { path: found, format: 'ntx', production: false, group };
 }
 
 function fileFor(tags: TagSet, name: string, request: TagRequest): IndexFile {
+  if (request.group !== undefined) return groupMember(tags, name, request);
   const usual =
     tags.files.find((file) => file.production)?.format ?? DIALECTS[request.dialect].index;
   if (request.file !== undefined) return namedFile(tags, request.file, usual);
@@ -101,7 +114,7 @@ function describeTag(
   tags: TagSet,
   definition: TagDefinition,
   { format }: IndexFile,
-  dialect: TableDialect,
+  { dialect, candidates, codeBase = false }: TagRequest,
 ): NewTags['tags'][number] {
   const { name, expression, filter = '', unique = false, descending = false } = definition;
   const bytes = (text: string): Buffer => encodeText(text, tags.owner.scope.encoding);
@@ -123,12 +136,19 @@ function describeTag(
       'UNSUPPORTED',
       'only the CDX of a Visual FoxPro table can have a collation.',
     );
-  const candidate = unique === 'reject' && visual;
+  const candidate = unique === 'reject' && visual && candidates?.includes(name) !== false;
   const { plan, shape } = planNewTag(
     format,
     { expression, filter: filter.trim(), collation, candidate },
     tags.owner.scope,
   );
+  const longest = LONGEST_KEYS[format] ?? Infinity;
+  if (shape.keyLength > longest && !codeBase) {
+    throw new XbaseError(
+      'LIMIT',
+      `the key has ${shape.keyLength} bytes, but an ${format.toUpperCase()} key has 1 to ${longest}. Shorten it, with LEFT() for example.`,
+    );
+  }
   return {
     header: {
       ...shape,
@@ -138,6 +158,7 @@ function describeTag(
       unique: unique !== false && !candidate,
       candidate,
       descending,
+      ...(codeBase && descending && format === 'ntx' && { reversedRuns: true }),
     },
     rule: keyRule(plan, unique === false ? 'none' : unique),
   };
@@ -158,22 +179,13 @@ function prepareFile(tags: TagSet, file: IndexFile, overwrite: boolean): boolean
   );
 }
 
-function updateGroup(tags: TagSet, added: readonly IndexFile[], dropped?: IndexFile): void {
-  const { folder, path: table } = tags.owner;
-  const same = (a: string, b: string | undefined): boolean => a.toLowerCase() === b?.toLowerCase();
-  const kept = readGroup(folder, table).filter((member) => !same(member, dropped?.path));
-  writeGroup(folder, table, [
-    ...kept,
-    ...added.map((file) => file.path).filter((file) => !kept.some((member) => same(member, file))),
-  ]);
+/** The group file that lists `file`, or the table whose group file does. */
+function groupOf(tags: TagSet, { format, production, group }: IndexFile): string | undefined {
+  return group ?? (format === 'ntx' && production ? tags.owner.path : undefined);
 }
 
 function rejectingNames(tags: readonly Pick<TagDefinition, 'name' | 'unique'>[]): string[] {
   return tags.filter(({ unique }) => unique === 'reject').map(({ name }) => foldName(name));
-}
-
-function isGroupMember({ format, production }: IndexFile): boolean {
-  return format === 'ntx' && production;
 }
 
 /** Builds the tags from the table's records: all of them, or none. */
@@ -196,7 +208,7 @@ export function createTags(
           'INVALID_ARGUMENT',
           `${show(path.basename(file.path))} can hold only one tag.`,
         );
-      group.made.push(describeTag(tags, definition, file, request.dialect));
+      group.made.push(describeTag(tags, definition, file, request));
     } catch (error) {
       throw located(error, `${table}, tag ${definition.name}`);
     }
@@ -229,7 +241,10 @@ export function createTags(
   } finally {
     tags.refresh(files, rejecting);
   }
-  if (files.some(isGroupMember)) updateGroup(tags, files.filter(isGroupMember));
+  for (const group of new Set(files.map((file) => groupOf(tags, file)))) {
+    const members = files.filter((file) => groupOf(tags, file) === group).map((file) => file.path);
+    if (group !== undefined) joinGroup(folder, group, members);
+  }
 }
 
 /** Most formats store only that a tag is unique. This has new tags refuse duplicates as defined. */
@@ -244,5 +259,6 @@ export function dropTag(tags: TagSet, tag: OpenTag): void {
   } finally {
     tags.refresh();
   }
-  if (isGroupMember(tag.file)) updateGroup(tags, [], tag.file);
+  const group = groupOf(tags, tag.file);
+  if (group !== undefined) leaveGroup(tags.owner.folder, group, tag.file.path);
 }

@@ -20,7 +20,8 @@ export interface OpenTag {
   readonly name: string;
   readonly expression: string;
   readonly filter: string;
-  readonly unique: Uniqueness | false;
+  /** Changed by {@link TagSet.setUnique} alone. */
+  unique: Uniqueness | false;
   readonly stored: StoredTag;
   readonly file: IndexFile;
   /** Undefined if its keys cannot be computed. It can then only be walked. */
@@ -89,7 +90,7 @@ export class TagSet {
           'UNSUPPORTED',
           `it can be walked but not searched: ${tag.hindrance ?? ''}`,
         );
-      return toKeyValue(key, tag.plan, tag.stored.nullable, this.owner.scope.encoding);
+      return toKeyValue(key, tag.plan, tag.stored, this.owner.scope.encoding);
     } catch (error) {
       throw located(error, `${tag.file.path}, tag ${tag.name}`);
     }
@@ -120,6 +121,14 @@ export class TagSet {
   close(file: IndexFile): void {
     native.indexClose(this.owner.handle, this.owner.folder.admit(file.path));
     this.refresh();
+  }
+
+  /** Says what a unique tag does with duplicates from now on. A candidate tag always refuses them. */
+  setUnique(tag: OpenTag, unique: Uniqueness): void {
+    if (!tag.stored.unique || tag.unique === unique) return;
+    if (tag.plan !== undefined)
+      native.tagBind(this.owner.handle, tag.id, keyRule(tag.plan, unique));
+    tag.unique = unique;
   }
 
   addFault(fault: IndexFault): void {

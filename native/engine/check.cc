@@ -76,8 +76,6 @@ void CheckMemos(OpenTable& table, Problems& problems) {
 // Walks the tag, checking its order, and adds its entries to `stored`.
 void CheckOrder(OpenTag& tag, uint32_t count, ExternalSort& stored, Problems& problems) {
   const TagHeader& header = tag.tag().header();
-  const IndexFormat format = tag.index().identity().format;
-  const bool ordered_runs = format == IndexFormat::kCdx;
   TagCursor& cursor = tag.probe();
   Buffer previous;
   uint32_t previous_recno = 0;
@@ -87,7 +85,7 @@ void CheckOrder(OpenTag& tag, uint32_t count, ExternalSort& stored, Problems& pr
     if (!previous.empty()) {
       const int order = CompareBytes(previous.data(), key.data(), key.size()) *
                         (header.stored_descending ? -1 : 1);
-      if (order > 0 || (order == 0 && ordered_runs && previous_recno >= recno))
+      if (order > 0 || (order == 0 && header.ordered_runs && previous_recno >= recno))
         problems.Add("the key of record ", recno, " is out of order");
       if (order == 0 && (header.unique || header.candidate))
         problems.Add("it is unique, but records ", previous_recno, " and ", recno,
@@ -105,7 +103,8 @@ void CheckOrder(OpenTag& tag, uint32_t count, ExternalSort& stored, Problems& pr
   }
 }
 
-void CheckTag(OpenTable& table, OpenTag& tag, Problems& problems, const Progress& progress) {
+void CheckTag(OpenTable& table, OpenTag& tag, bool strict, Problems& problems,
+              const Progress& progress) {
   Context& context = table.context();
   const TagHeader& header = tag.tag().header();
   const uint32_t count = table.records().count();
@@ -121,6 +120,7 @@ void CheckTag(OpenTable& table, OpenTag& tag, Problems& problems, const Progress
     problems.Add("it is a candidate tag, but the key of record ", null_record, " is NULL");
   ItemReader have(stored);
   ItemReader want(expected);
+  Buffer held;  // With `strict`, the last key that the tag was seen to have.
   while (have.item() != nullptr || want.item() != nullptr) {
     const int order = have.item() == nullptr   ? 1
                       : want.item() == nullptr ? -1
@@ -130,8 +130,14 @@ void CheckTag(OpenTable& table, OpenTag& tag, Problems& problems, const Progress
                    " that the record does not have");
     // xBase's unique tags leave duplicates out, and do not take them in when the first holder
     // changes.
-    if (order > 0 && !header.unique)
+    const auto is_wanted_key = [&](const uint8_t* key) {
+      return key != nullptr && CompareBytes(key, want.item(), header.key_length) == 0;
+    };
+    if (order > 0 && (!header.unique || (strict && !is_wanted_key(have.item()) &&
+                                         !is_wanted_key(held.empty() ? nullptr : held.data())))) {
       problems.Add("it lacks the key of record ", LoadBe<uint32_t>(want.item() + size - 4));
+    }
+    if (order <= 0 && strict && header.unique) held.assign(have.item(), have.item() + size);
     if (order <= 0) have.Advance();
     if (order >= 0) want.Advance();
   }
@@ -158,10 +164,20 @@ std::vector<std::string> Check(OpenTable& table, const Progress& progress) {
       problems.About(tag->Label());
       const Progress part = PartOf(progress, done++, total);
       if (tag->tag().header().walkable)
-        problems.Catching([&] { CheckTag(table, *tag, problems, part); });
+        problems.Catching([&] { CheckTag(table, *tag, false, problems, part); });
     }
   }
   return problems.Take();
+}
+
+bool IsSound(OpenTable& table, OpenIndex& index) {
+  Problems problems;
+  index.contents().CheckStructure(problems);
+  for (const auto& tag : index.tags()) {
+    if (tag->tag().header().walkable)
+      problems.Catching([&] { CheckTag(table, *tag, true, problems, {}); });
+  }
+  return problems.Take().empty();
 }
 
 }  // namespace xbase

@@ -8,4 +8,8 @@ namespace xbase {
 // with the records. Holds the file lock meanwhile. Returns what is wrong, each naming its place.
 std::vector<std::string> Check(OpenTable& table, const Progress& progress);
 
+// Whether `index` is in one piece and has just the keys that it should. Unlike Check, it minds a
+// unique tag that lacks some record's key altogether. The caller holds all locks.
+bool IsSound(OpenTable& table, OpenIndex& index);
+
 }  // namespace xbase

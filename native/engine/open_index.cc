@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "index/key_sample.h"
+
 namespace xbase {
 
 std::string OpenTag::Label() const { return Join(index().file().path(), ", tag ", name_); }
@@ -19,6 +21,8 @@ Tag& OpenTag::tag() const {
 void OpenTag::Attach(Tag* tag) {
   probe_.reset();
   tag_ = tag;
+  in_byte_order_.reset();
+  vetted_ = false;
   ++generation_;
   if (tag == nullptr || !binding_) return;
   if (tag->header().key_length == binding_->rule.format.length()) {
@@ -45,6 +49,19 @@ OpenTag::Binding& OpenTag::binding() {
 TagCursor& OpenTag::probe() {
   if (!probe_) probe_ = tag().NewCursor();
   return *probe_;
+}
+
+bool OpenTag::IsInByteOrder() {
+  if (!in_byte_order_) in_byte_order_ = SampleKeys(tag(), kSmallSample, {});
+  return *in_byte_order_;
+}
+
+void OpenTag::FailOrder() const {
+  Fail(
+      Code::kStaleIndex, Label(),
+      ": its keys are not in byte order, so it is sorted by a national collation or is damaged. It "
+      "can be walked, but not searched or kept current. Reindex the table to sort it by bytes, "
+      "unless its own program needs the order that it has.");
 }
 
 bool OpenTag::Contains(Bytes key, uint32_t& holder) {
@@ -114,9 +131,21 @@ void OpenIndex::DropTag(OpenTag& tag) {
   std::erase_if(tags_, [&](const auto& own) { return own.get() == &tag; });
 }
 
+void OpenIndex::Clear() {
+  contents_->Clear();
+  for (const auto& tag : tags_) tag->Attach(&tag->tag());
+}
+
+void OpenIndex::SetCaching(CachedFile::Mode mode, bool alone) {
+  if (alone && !alone_) tags_verified_ = false;
+  alone_ = alone;
+  file_.SetMode(alone || contents_->HasChangeCounter() ? mode : CachedFile::Mode::kDirect);
+}
+
 void OpenIndex::Refresh(bool writing) {
-  if (contents_->ChangedOnDisk()) {
+  if ((!alone_ || contents_->HasChangeCounter()) && contents_->ChangedOnDisk()) {
     file_.Invalidate();
+    contents_->AfterChangeOnDisk();
     tags_verified_ = false;
   }
   if (!writing || tags_verified_) return;

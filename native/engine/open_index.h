@@ -35,11 +35,23 @@ class OpenTag {
   // A cursor for look-ups that start and end within one call.
   TagCursor& probe();
 
+  // Whether the keys are sorted as bytes, which those of a national collation are not. It looks at
+  // a sample, once. The caller holds the index lock.
+  bool IsInByteOrder();
+  // Throws Error(kStaleIndex) unless they are.
+  void RequireByteOrder() {
+    if (in_byte_order_ != true && !IsInByteOrder()) FailOrder();
+  }
+  // Whether a larger sample has been held against the records too. See tag_vetting.h.
+  bool vetted() const { return vetted_; }
+  void MarkVetted() { vetted_ = true; }
+
   // Whether some entry has `key`. Sets `holder` to its record.
   bool Contains(Bytes key, uint32_t& holder);
   // False if there is no such entry.
   bool Remove(Bytes key, uint32_t recno);
 
+  [[noreturn]] void FailOrder() const;
   [[noreturn]] void FailDuplicate(uint32_t recno, uint32_t holder) const;
   // Throws if this is a candidate tag. `recno` is a record whose key is NULL, or 0 for none.
   void RefuseNull(uint32_t recno) const;
@@ -60,6 +72,8 @@ class OpenTag {
   uint32_t id_;
   std::string name_;
   uint64_t generation_ = 0;
+  std::optional<bool> in_byte_order_;
+  bool vetted_ = false;
   std::optional<Binding> binding_;
   std::unique_ptr<TagCursor> probe_;
 };
@@ -89,6 +103,12 @@ class OpenIndex {
   OpenTag& AddTag(const TagHeader& header);
   void DropTag(OpenTag& tag);
 
+  // Empties every tag, as IndexFile::Clear.
+  void Clear();
+
+  // Caches the file in `mode` if that is safe. `alone` says that no other user can change it now.
+  void SetCaching(CachedFile::Mode mode, bool alone);
+
   // Drops cached pages if another user has changed the file. The caller holds the index lock.
   // For a writer it throws Error(kStaleIndex) if tags were added or dropped.
   void Refresh(bool writing);
@@ -100,6 +120,7 @@ class OpenIndex {
   std::unique_ptr<IndexFile> contents_;
   std::vector<std::shared_ptr<OpenTag>> tags_;
   bool tags_verified_ = false;
+  bool alone_ = false;
 };
 
 }  // namespace xbase

@@ -19,6 +19,31 @@ void WriteProductionFlag(OpenTable& table, bool set) {
   if (flags != old_flags) table.records().file().Write(kTableFlagsOffset, {&flags, 1});
 }
 
+bool IsKeyedBy(const OpenTag& tag, const Field& field) {
+  const std::string& expression = tag.tag().header().expression;
+  const auto upper = [](uint8_t byte) { return byte >= 'a' && byte <= 'z' ? byte - 0x20 : byte; };
+  return std::ranges::equal(TrimLeft(TrimRight(AsBytes(expression), ' '), ' '), AsBytes(field.name),
+                            {}, upper, upper);
+}
+
+// Makes the table's header tell of `index`, as it will be without `leaving`. dBASE IV marks each
+// field that is a tag's whole key too.
+void Announce(OpenTable& table, OpenIndex& index, const OpenTag* leaving) {
+  constexpr uint32_t kHasTagAt = 31;
+  if (!IsAnnounced(index.identity())) return;
+  const auto& tags = index.tags();
+  WriteProductionFlag(table, tags.size() > (leaving == nullptr ? 0 : 1));
+  if (index.identity().format != IndexFormat::kMdx) return;
+  for (const Field& field : table.header().fields) {
+    const uint8_t mark =
+        std::any_of(tags.begin(), tags.end(),
+                    [&](const auto& tag) { return tag.get() != leaving && IsKeyedBy(*tag, field); })
+            ? 1
+            : 0;
+    table.records().file().Write(field.descriptor + kHasTagAt, {&mark, 1});
+  }
+}
+
 void RemoveIndex(OpenTable& table, OpenIndex& index) {
   const std::string path = index.file().path();
   table.DetachIndex(index);
@@ -52,15 +77,21 @@ void ChangeTags(OpenTable& table, const std::vector<OpenIndex*>& created, Change
   table.Reload();
 }
 
-void AddTag(OpenTable& table, OpenIndex& index, const NewTag& wanted, const Progress& progress) {
+// Adds an empty tag, in place of the one of its name, or of the only one that the file can hold.
+void AddTag(OpenIndex& index, const NewTag& wanted) {
+  const IndexFormat format = index.identity().format;
+  const bool sole = format != IndexFormat::kCdx && format != IndexFormat::kMdx;
   const auto& tags = index.tags();
-  const auto old = std::find_if(tags.begin(), tags.end(),
-                                [&](const auto& tag) { return tag->name() == wanted.header.name; });
+  const auto old = std::find_if(tags.begin(), tags.end(), [&](const auto& tag) {
+    return sole || tag->name() == wanted.header.name;
+  });
+  TagHeader header = wanted.header;
+  if (format == IndexFormat::kNtx) {
+    header.stored_descending = header.descending;
+    if (old != tags.end()) header.marks = (*old)->tag().header().marks;
+  }
   if (old != tags.end()) index.DropTag(**old);
-  OpenTag& tag = index.AddTag(wanted.header);
-  tag.Bind(wanted.rule);
-  BuildTag(table.context(), tag, tag.tag(),
-           {table.records(), table.Source(), 1, table.records().count()}, progress);
+  index.AddTag(header).Bind(wanted.rule);
 }
 
 }  // namespace
@@ -76,9 +107,18 @@ void CreateTags(OpenTable& table, const std::vector<NewTags>& files, const Progr
       OpenIndex* index = table.FindIndex(file.path);
       if (index == nullptr)
         index = created.emplace_back(&table.AttachIndex(file.path, file.identity, true));
-      for (const NewTag& tag : file.tags)
-        AddTag(table, *index, tag, PartOf(progress, done++, total));
-      if (IsAnnounced(index->identity())) WriteProductionFlag(table, true);
+      // The headers come first, so that they lie together at the start of a new file.
+      std::vector<std::shared_ptr<OpenTag>> added;
+      for (const NewTag& tag : file.tags) {
+        AddTag(*index, tag);
+        added.push_back(index->tags().back());
+      }
+      for (const auto& tag : added) {
+        BuildTag(table.context(), *tag, tag->tag(),
+                 {table.records(), table.Source(), 1, table.records().count()},
+                 PartOf(progress, done++, total));
+      }
+      Announce(table, *index, nullptr);
     }
     for (OpenIndex* index : created) table.context().files.SyncFolderOf(index->file().path());
   });
@@ -87,10 +127,12 @@ void CreateTags(OpenTable& table, const std::vector<NewTags>& files, const Progr
 void DropTag(OpenTable& table, OpenTag& tag) {
   const ExclusiveUse exclusive(table);
   OpenIndex& index = tag.index();
-  if (index.tags().size() > 1) return ChangeTags(table, {}, [&] { index.DropTag(tag); });
-  if (IsAnnounced(index.identity()))
-    ChangeTags(table, {}, [&] { WriteProductionFlag(table, false); });
-  RemoveIndex(table, index);
+  const bool last = index.tags().size() == 1;
+  ChangeTags(table, {}, [&] {
+    Announce(table, index, &tag);
+    if (!last) index.DropTag(tag);
+  });
+  if (last) RemoveIndex(table, index);
 }
 
 }  // namespace xbase

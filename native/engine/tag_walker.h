@@ -22,10 +22,15 @@ class TagWalker {
   bool First();
   bool Last();
   // Goes to the first entry that is not before `start`. kMatch means that it begins with those
-  // bytes.
+  // bytes. Throws Error(kStaleIndex) for a tag that is not in byte order, unless `start` is empty.
   Found Seek(const KeyBound& start);
+  // Goes to an entry about `share` of the way along, from 0 to 1.
+  bool SeekShare(double share);
   // Only from an entry, with no change to the file since it was reached.
-  bool Step(bool forward) { return forward != backwards_ ? cursor_->Next() : cursor_->Previous(); }
+  bool Step(bool forward) {
+    trail_ += forward ? 1 : -1;
+    return on_entry_ = forward != backwards_ ? cursor_->Next() : cursor_->Previous();
+  }
 
   Bytes key() const { return cursor_->key(); }
   uint32_t recno() const { return cursor_->recno(); }
@@ -44,6 +49,10 @@ class TagWalker {
   bool KeysAscend() const { return tag_->tag().header().descending == reversed_; }
   // Called before every move to a new place.
   TagCursor& Restart();
+  bool Arrive(bool found);
+  bool IsOnPlace() const;
+  bool RetraceToPlace();
+  bool ScanToPlace();
 
   std::shared_ptr<OpenTag> tag_;
   bool reversed_;
@@ -52,7 +61,9 @@ class TagWalker {
   uint64_t generation_ = 0;
   Buffer place_key_;
   uint32_t place_recno_ = 0;
-  std::optional<uint64_t> on_place_at_;  // The file's version, while the cursor is on the place.
+  std::optional<uint64_t> version_;  // Of the file, when the cursor was last known to be good.
+  bool on_entry_ = false;
+  int64_t trail_ = 0;  // Steps forward since the cursor was last put somewhere.
 };
 
 // The keys that stand for one value, in the order in which a walker meets them.

@@ -1,7 +1,7 @@
 #include "index/key_format.h"
 
+#include <charconv>
 #include <cmath>
-#include <cstdio>
 #include <cstdlib>
 
 #include "base/calendar.h"
@@ -13,7 +13,6 @@ namespace {
 
 constexpr uint8_t kNotNull = 0x80;
 constexpr double kSecondsPerDay = 86400;
-constexpr double kBlankDateLast = 1e100;
 constexpr size_t kDecimalSize = 12;
 
 // 0 for kinds of any length.
@@ -49,8 +48,34 @@ int64_t ToCurrency(const expr::Value& value) {
   return static_cast<int64_t>(Clamp(std::round(value.number * 10000), -0x1p63, 0x1p63 - 1024));
 }
 
-bool EncodeNumberText(double value, uint32_t decimals, MutableBytes out) {
-  if (!FormatNumber(value, decimals, out)) return false;
+bool IsPlainNumber(std::string_view text) {
+  return text.find_first_not_of("0123456789.", text.starts_with('-') ? 1 : 0) ==
+             std::string_view::npos &&
+         text.find('.') == text.rfind('.');
+}
+
+double NumberOf(const expr::Value& value) {
+  return value.kind == expr::Kind::kText ? ParseNumberField(value.text, 0) : value.number;
+}
+
+// As FormatNumber, but digit for digit. False unless `digits` is a plain number that fits as it is.
+bool CopyDigits(Bytes digits, uint32_t decimals, MutableBytes out) {
+  const std::string_view text = AsText(TrimLeft(digits, ' '));
+  const size_t whole = std::min(text.find('.'), text.size());
+  const size_t after = decimals == 0 ? 0 : decimals + size_t{1};
+  if (!IsPlainNumber(text) || text.find_first_of("123456789") == std::string_view::npos ||
+      text.size() - whole > after || whole + after > out.size()) {
+    return false;
+  }
+  std::fill(out.begin(), out.end(), '0');
+  CopyBytes(&out[out.size() - after - whole], AsBytes(text));
+  if (after > 0) out[out.size() - after] = '.';
+  return true;
+}
+
+bool EncodeNumberText(const expr::Value& value, uint32_t decimals, MutableBytes out) {
+  const bool copied = value.kind == expr::Kind::kText && CopyDigits(value.text, decimals, out);
+  if (!copied && !FormatNumber(NumberOf(value), decimals, out)) return false;
   const bool negative = std::find(out.begin(), out.end(), '-') != out.end();
   for (uint8_t& byte : out) {
     if (byte == ' ' || byte == '-') byte = '0';
@@ -85,18 +110,18 @@ void EncodeDigits(std::string_view text, int exponent, MutableBytes out) {
 }
 
 void EncodeDecimal(const expr::Value& value, MutableBytes out) {
-  double number = value.number;
-  if (value.kind == expr::Kind::kText) {
-    const std::string_view text = AsText(TrimLeft(value.text, ' '));
-    const size_t sign = text.starts_with('-') ? 1 : 0;
-    if (text.find_first_not_of("0123456789.", sign) == std::string_view::npos)
-      return EncodeDigits(text, 0, out);
-    number = ParseNumberField(value.text, 0);
-  }
+  const std::string_view digits = AsText(TrimLeft(value.text, ' '));
+  if (value.kind == expr::Kind::kText && IsPlainNumber(digits)) return EncodeDigits(digits, 0, out);
+  const double number = NumberOf(value);
   // Whole numbers keep every digit that a double holds. Others get the 15 that can be trusted.
   const bool whole = std::abs(number) < 0x1p53 && number == std::trunc(number);
   std::array<char, 32> text{};
-  std::snprintf(text.data(), text.size(), whole ? "%.15e" : "%.14e", Clamp(number, -1e200, 1e200));
+  char* const last = &text.back();
+  if (whole) {
+    const char* end = std::to_chars(text.data(), last, static_cast<int64_t>(number)).ptr;
+    return EncodeDigits({text.data(), end}, 0, out);
+  }
+  std::to_chars(text.data(), last, Clamp(number, -1e200, 1e200), std::chars_format::scientific, 14);
   const char* exponent = std::strchr(text.data(), 'e');
   EncodeDigits({text.data(), exponent}, static_cast<int>(std::strtol(exponent + 1, nullptr, 10)),
                out);
@@ -143,7 +168,7 @@ void KeyFormat::EncodeValue(const expr::Value& value, MutableBytes out) const {
       break;
     case KeyKind::kDateTime: StoreSeconds(out.data(), std::round(value.number / 1000)); break;
     case KeyKind::kDateText: FormatDate(value.number, out.data()); break;
-    case KeyKind::kNumberText: EncodeNumberText(value.number, decimals_, out); break;
+    case KeyKind::kNumberText: EncodeNumberText(value, decimals_, out); break;
     case KeyKind::kDecimal: EncodeDecimal(value, out); break;
     case KeyKind::kDateBlankLast:
       StoreDouble(out.data(), value.number == 0 ? kBlankDateLast : value.number);
@@ -172,8 +197,13 @@ void KeyFormat::Bound(const expr::Value& value, Side side, Match match, KeyBound
     missed(ToInteger(value.number) - value.number);
   } else if (kind_ == KeyKind::kCurrency && value.kind == expr::Kind::kNumber) {
     missed(static_cast<double>(ToCurrency(value)) / 10000 - value.number);
-  } else if (kind_ == KeyKind::kNumberText && !EncodeNumberText(value.number, decimals_, key)) {
-    std::fill(key.begin(), key.end(), value.number < 0 ? 0 : 0xFF);
+  } else if (kind_ == KeyKind::kNumberText) {
+    const double number = NumberOf(value);
+    std::array<uint8_t, kLongestKey> storage;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    const MutableBytes text(storage.data(), key.size());
+    if (value.kind == expr::Kind::kText && CopyDigits(value.text, decimals_, text)) return;
+    if (FormatNumber(number, decimals_, text)) return missed(ParseNumberField(text, 0) - number);
+    std::fill(key.begin(), key.end(), number < 0 ? 0 : 0xFF);
   } else if (IsInexact()) {
     Widen(out.storage.data(), side);
   }

@@ -17,7 +17,7 @@ enum class KeyKind : uint8_t {
   kCurrency,       // CDX. A text value is the field's own 8 bytes.
   kDateTime,       // CDX: days as kDouble, to the second.
   kDateText,       // NTX: YYYYMMDD.
-  kNumberText,     // NTX: zero-filled digits, complemented when negative.
+  kNumberText,     // NTX: zero-filled digits, complemented when negative. Text is as for kDecimal.
   kDecimal,        // MDX, 12 bytes, see below. A text value is the field's own digits.
   kDateBlankLast,  // MDX: as kDouble, with 1e100 for blank.
 };
@@ -25,6 +25,8 @@ enum class KeyKind : uint8_t {
 // A kDecimal key for 0.d1d2d3... x 10^e is a sign byte, 0x34 + e, and 20 digits, two to a byte.
 // All but the sign is inverted in a negative number, and 0 in zero.
 enum class DecimalSign : uint8_t { kNegative, kZero, kPositive };
+
+constexpr double kBlankDateLast = 1e100;
 
 // One end of a range of keys. It is compared with as many leading bytes of a key as it has.
 struct KeyBound {  // NOLINT(cppcoreguidelines-pro-type-member-init): `storage` is filled on use

@@ -10,9 +10,9 @@
 // Keys cross this interface in a form that sorts as unsigned bytes. A format that stores another
 // form (MDX numbers and dates) converts at its pages. An *entry* is a key and a record number.
 //
-// Nothing here locks, or remembers anything of the file's contents except the list of tags and a
-// cursor's place. So a failed operation is undone by restoring the bytes. Damage throws
-// Error(kCorrupt), naming the file and the page. Not thread-safe.
+// Nothing here locks, or relies on anything that it remembers of the file's contents except the
+// list of tags and a cursor's place. So a failed operation is undone by restoring the bytes. Damage
+// throws Error(kCorrupt), naming the file and the page. Not thread-safe.
 namespace xbase {
 
 constexpr uint32_t kLongestKey = 500;
@@ -31,6 +31,9 @@ struct TagHeader {
   bool nullable = false;
   bool descending = false;
   bool stored_descending = false;  // The largest key is leftmost in the tree.
+  bool ordered_runs = false;       // Every engine keeps equal keys in record order.
+  bool reversed_runs = false;      // We keep equal keys with the highest record leftmost. NTX only.
+  uint32_t marks = 0;              // What else the format records, and a rebuild must keep.
   bool walkable = true;            // False for a bitmap, which has no order.
   std::string unwritable;          // Why this tag cannot be kept current. Empty if it can.
 };
@@ -47,7 +50,8 @@ class TagCursor {
  public:
   virtual ~TagCursor() = default;
 
-  // These return false, leaving the cursor on no entry, if there is nowhere to go.
+  // These return false, leaving the cursor on no entry, if there is nowhere to go. After one step
+  // too many, a step the other way comes back.
   virtual bool First() = 0;
   virtual bool Last() = 0;
   virtual bool Next() = 0;
@@ -59,10 +63,24 @@ class TagCursor {
   // Goes to this very entry, or else to the one that would follow it.
   virtual Found SeekEntry(Bytes key, uint32_t recno) = 0;
 
+  // Goes to an entry about `share` of the way through the tag, from 0 to 1. False if it is empty.
+  virtual bool SeekShare(double share) = 0;
+
+  // After a change to the file, whether the cursor can go on from where it is after all.
+  virtual bool Revalidate() { return false; }
+
   // The key lasts until the cursor moves.
   virtual Bytes key() = 0;
   virtual uint32_t recno() = 0;
 };
+
+// Which of `count` equal parts `share` falls in. Leaves in `share` how far into that part.
+inline size_t PickShare(double& share, size_t count) {
+  const double scaled = (share > 0 ? std::min(share, 1.0) : 0) * static_cast<double>(count);
+  const size_t part = std::min(static_cast<size_t>(scaled), count - 1);
+  share = scaled - static_cast<double>(part);
+  return part;
+}
 
 // Gives entries in stored order, in batches, and then an empty batch. Each is its key followed by
 // the record number as a big-endian u32. A batch lasts until the next call.
@@ -96,9 +114,13 @@ class IndexFile {
   // In the order in which they were made. They live as long as this object, or until dropped.
   virtual std::vector<Tag*> tags() = 0;
 
+  // Without one, nothing read from the file holds once its lock is released.
+  virtual bool HasChangeCounter() const = 0;
   // Whether another user may have changed the file since the last call or MarkChanged. It reads
   // around the cache, and the caller holds the index lock.
   virtual bool ChangedOnDisk() = 0;
+  // Called after that, once the cache has been dropped.
+  virtual void AfterChangeOnDisk() {}
   // Tells other users of a change. Called before the write lock is released.
   virtual void MarkChanged() = 0;
   // Whether the file still has the tags that it had when opened.
@@ -106,10 +128,36 @@ class IndexFile {
 
   // Adds an empty tag. Throws Error(kLimit) or Error(kUnsupported) if the format cannot hold it.
   virtual Tag& AddTag(const TagHeader& header) = 0;
+  // A file that is its one tag is left empty, for AddTag to fill.
   virtual void DropTag(Tag& tag) = 0;
+
+  // Empties every tag without reading its tree or the free list, which may be torn. The tags'
+  // headers stay where they are. If it is cut short, it can be run again.
+  virtual void Clear() = 0;
 
   // Checks how the pages fit together. Key order and contents are the caller's business.
   virtual void CheckStructure(Problems& problems) = 0;
 };
+
+template <typename Base, typename Derived>
+std::vector<Base*> PointersTo(const std::vector<std::unique_ptr<Derived>>& owned) {
+  std::vector<Base*> pointers;
+  pointers.reserve(owned.size());
+  for (const auto& item : owned) pointers.push_back(item.get());
+  return pointers;
+}
+
+// `format` is "a CDX" or the like.
+[[noreturn]] inline void FailKeyLength(const CachedFile& file, const TagHeader& header,
+                                       const char* format, uint32_t longest) {
+  Fail(Code::kLimit, file.path(), ", tag ", header.name, ": the key has ", header.key_length,
+       " bytes, but ", format, " key has 1 to ", longest, ". Shorten it, with LEFT() for example.");
+}
+
+// For a header that makes no sense.
+[[noreturn]] inline void FailHeader(const CachedFile& file, const std::string& fault) {
+  Fail(Code::kCorrupt, file.path(), ": ", fault,
+       ". Create its tags again, with the overwrite option.");
+}
 
 }  // namespace xbase

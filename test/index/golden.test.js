@@ -37,7 +37,7 @@ function editAtRandom(table, steps) {
 }
 
 describeShared('sets written by other engines', () => {
-  const sets = ['cdx'].flatMap((folder) =>
+  const sets = ['cdx', 'mdx', 'ntx'].flatMap((folder) =>
     fs
       .readdirSync(path.join(SHARED, 'golden', folder))
       .filter((file) => file.endsWith('.dbf'))

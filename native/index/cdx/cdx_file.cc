@@ -17,7 +17,9 @@ class CdxTag final : public Tag {
   CdxTag(CachedFile& file, uint32_t offset, TagHeader header)
       : header_(std::move(header)),
         tree_(file, offset, {header_.key_length, 0},
-              header_.name.empty() ? "tag directory" : "tag " + header_.name) {}
+              header_.name.empty() ? "tag directory" : "tag " + header_.name) {
+    header_.ordered_runs = true;
+  }
 
   const TagHeader& header() const override { return header_; }
 
@@ -29,6 +31,12 @@ class CdxTag final : public Tag {
     return tree_;
   }
   uint32_t offset() const { return tree_.header_offset(); }
+
+  // Gives the tag an empty root, without a look at any that it has.
+  void Plant() {
+    LoadTree(
+        tree_, {}, [] { return Bytes(); }, 0);
+  }
 
   void SetPad(uint8_t pad) override {
     tree_.set_pad(pad);
@@ -74,8 +82,7 @@ std::unique_ptr<CdxTag> AppendTree(CachedFile& file, const TagHeader& header, Ro
   auto tag = std::make_unique<CdxTag>(file, whole.ToPointer(whole.End()), header);
   file.Write(tag->offset(), bytes);
   tag->SetPad(' ');
-  LoadTree(
-      tag->tree(), {}, [] { return Bytes(); }, 0);
+  tag->Plant();
   return tag;
 }
 
@@ -96,12 +103,9 @@ class CdxFile final : public IndexFile {
     directory_ = AppendTree(file_, header, Role::kDirectory);
   }
 
-  std::vector<Tag*> tags() override {
-    std::vector<Tag*> tags;
-    tags.reserve(tags_.size());
-    for (const auto& tag : tags_) tags.push_back(tag.get());
-    return tags;
-  }
+  std::vector<Tag*> tags() override { return PointersTo<Tag>(tags_); }
+
+  bool HasChangeCounter() const override { return true; }
 
   bool ChangedOnDisk() override {
     const auto before = stamp_;
@@ -132,16 +136,17 @@ class CdxFile final : public IndexFile {
       Fail(Code::kLimit, file_.path(), ": an IDX file holds one tag. Use a CDX file.");
     if (tags_.size() == kMostTags)
       Fail(Code::kLimit, file_.path(), ": a CDX file holds at most ", kMostTags, " tags.");
-    RequireWritable();
+    if (directory_) RequireWritable();
     auto tag = AppendTree(file_, header, directory_ ? Role::kMember : Role::kSole);
     if (directory_) directory_->Insert(DirectoryKey(header.name), tag->offset());
     return *tags_.emplace_back(std::move(tag));
   }
 
   void DropTag(Tag& tag) override {
-    if (!directory_)
-      Fail(Code::kUnsupported, file_.path(),
-           ": an IDX file is its one tag. Close the table and delete the file.");
+    if (!directory_) {
+      file_.Truncate(0);
+      return tags_.clear();
+    }
     RequireWritable();
     const auto place = std::find_if(tags_.begin(), tags_.end(),
                                     [&](const auto& own) { return own.get() == &tag; });
@@ -157,13 +162,33 @@ class CdxFile final : public IndexFile {
     tags_.erase(place);
   }
 
+  void Clear() override {
+    std::vector<uint64_t> kept;
+    if (directory_) kept = directory_->tree().ListPages();
+    kept.insert(kept.end(), {0, kPageSize});
+    for (const auto& tag : tags_) {
+      if (const std::string& reason = tag->header().unwritable; !reason.empty())
+        Fail(Code::kUnsupported, file_.path(), " cannot be changed: ", reason, ".");
+      kept.insert(kept.end(), {tag->offset(), tag->offset() + kPageSize});
+    }
+    std::sort(kept.begin(), kept.end());
+    const Tree pages(file_, 0, {}, "free pages");
+    pages.WriteLink(kStampOffset, 0);
+    file_.Truncate(kept.back() + kPageSize);
+    for (uint64_t offset = kept.back(); offset > 0; offset -= kPageSize) {
+      if (!std::binary_search(kept.begin(), kept.end(), offset))
+        pages.Free(static_cast<uint32_t>(offset));
+    }
+    for (const auto& tag : tags_) tag->Plant();
+  }
+
   void CheckStructure(Problems& problems) override {
     std::vector<const Tree*> trees;
     if (directory_) trees.push_back(&directory_->tree());
     for (const auto& tag : tags_) {
       if (tag->header().walkable) problems.Catching([&] { trees.push_back(&tag->tree()); });
     }
-    if (!trees.empty()) CheckTrees(trees, problems);
+    CheckTrees(trees, problems);
   }
 
  private:

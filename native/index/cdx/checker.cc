@@ -1,5 +1,7 @@
 #include "index/cdx/checker.h"
 
+#include "index/check_trees.h"
+
 namespace xbase::cdx {
 namespace {
 
@@ -93,14 +95,7 @@ class Checker {
 }  // namespace
 
 void CheckTrees(const std::vector<const Tree*>& trees, Problems& problems) {
-  const Tree& first = *trees.front();
-  Checker checker(first, problems);
-  for (const Tree* tree : trees) {
-    problems.About(Join(first.file().path(), ", ", tree->label()));
-    problems.Catching([&] { checker.CheckTree(*tree); });
-  }
-  problems.About(Join(first.file().path(), ", free pages"));
-  problems.Catching([&] { checker.CheckFreeList(first); });
+  CheckEachTree<Checker>(trees, problems);
 }
 
 }  // namespace xbase::cdx

@@ -4,7 +4,8 @@
 
 namespace xbase::cdx {
 
-void Cursor::Descend(Bytes target, bool after) {
+template <typename Choose>
+void Cursor::DescendBy(Choose choose) {
   const size_t stride = tree_.shape().stride();
   uint32_t offset = tree_.Root();
   for (size_t depth = 0; depth < kDeepestTree; ++depth) {
@@ -13,11 +14,16 @@ void Cursor::Descend(Bytes target, bool after) {
       drift_ = 0;
       return Enter(offset, page);
     }
-    const size_t index =
-        SearchEntries(page + kInteriorStart, EntryCount(page) - 1, stride, target, after);
-    offset = LoadBe<uint32_t>(page + kInteriorStart + (index + 1) * stride - 4);
+    offset = LoadBe<uint32_t>(page + kInteriorStart + (choose(page) + 1) * stride - 4);
   }
   tree_.FailAt(offset, "the tree loops");
+}
+
+void Cursor::Descend(Bytes target, bool after) {
+  DescendBy([&](const uint8_t* page) {
+    return SearchEntries(page + kInteriorStart, EntryCount(page) - 1, tree_.shape().stride(),
+                         target, after);
+  });
 }
 
 void Cursor::Enter(uint32_t offset, const uint8_t* page) {
@@ -55,9 +61,24 @@ bool Cursor::Last() {
   return Previous();
 }
 
-bool Cursor::Next() { return ++index_ < leaf_.count() || StepToSibling(true); }
+bool Cursor::Next() {
+  if (++index_ < leaf_.count() || StepToSibling(true)) return true;
+  index_ = leaf_.count();
+  return false;
+}
 
-bool Cursor::Previous() { return index_-- > 0 || StepToSibling(false); }
+bool Cursor::Previous() {
+  if (--index_ < leaf_.count() || StepToSibling(false)) return true;
+  index_ = SIZE_MAX;
+  return false;
+}
+
+bool Cursor::SeekShare(double share) {
+  DescendBy([&](const uint8_t* page) { return PickShare(share, EntryCount(page)); });
+  if (leaf_.count() == 0) return StepToSibling(true) || StepToSibling(false);
+  index_ = PickShare(share, leaf_.count());
+  return true;
+}
 
 Found Cursor::Seek(Bytes prefix, bool after) {
   Descend(prefix, after);

@@ -17,10 +17,14 @@ class Cursor final : public TagCursor {
   bool Previous() override;
   Found Seek(Bytes prefix, bool after) override;
   Found SeekEntry(Bytes key, uint32_t recno) override;
+  bool SeekShare(double share) override;
   Bytes key() override;
   uint32_t recno() override { return leaf_.RecnoAt(index_); }
 
  private:
+  // Goes down to a leaf, by the entries that `choose(page)` names.
+  template <typename Choose>
+  void DescendBy(Choose choose);
   // Goes down to the leaf where `target` belongs, or to the last one.
   void Descend(Bytes target, bool after);
   void Enter(uint32_t offset, const uint8_t* page);

@@ -52,7 +52,10 @@ class Loader {
     Page page{};
   };
 
-  uint32_t Allocate() { return tree_.ToPointer(pages_.Allocate()); }
+  uint32_t Allocate() {
+    has_free_pages_ = has_free_pages_ && tree_.NextFree(0) != 0;
+    return has_free_pages_ ? tree_.Allocate() : tree_.ToPointer(pages_.Allocate());
+  }
 
   // A page with no neighbour on either side is the root.
   void CloseLeaf(const uint8_t* last_entry, uint32_t right) {
@@ -87,6 +90,7 @@ class Loader {
   const Tree& tree_;
   KeyShape shape_;
   PageWriter pages_;
+  bool has_free_pages_ = true;
   LeafWriter leaf_;
   Buffer last_;  // The last entry of the batch before.
   uint32_t leaf_offset_;

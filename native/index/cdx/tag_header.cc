@@ -19,8 +19,7 @@ Buffer ReadBytes(CachedFile& file, uint32_t offset) {
   Buffer bytes(kHeaderSize);
   if (offset % kPageSize != 0 || file.Read(offset, bytes) < bytes.size() ||
       (bytes[14] & kCompact) == 0) {
-    Fail(Code::kCorrupt, file.path(), ": there is no FoxPro index header at byte ", offset,
-         ". Create its tags again, with the overwrite option.");
+    FailHeader(file, Join("there is no FoxPro index header at byte ", offset));
   }
   return bytes;
 }
@@ -51,8 +50,8 @@ TagHeader ReadTagHeader(CachedFile& file, uint32_t offset, const std::string& na
   header.walkable = bytes[15] != kBinarySignature;
   header.key_length = LoadLe<uint16_t>(&bytes[12]);
   if (header.walkable && (header.key_length == 0 || header.key_length > kLongestCdxKey)) {
-    Fail(Code::kCorrupt, file.path(), ": the header at byte ", offset, " gives a key length of ",
-         header.key_length, ". Create its tags again, with the overwrite option.");
+    FailHeader(file,
+               Join("the header at byte ", offset, " gives a key length of ", header.key_length));
   }
   header.unique = (options & kUnique) != 0;
   header.nullable = (options & kNullable) != 0;
@@ -71,11 +70,8 @@ TagHeader ReadTagHeader(CachedFile& file, uint32_t offset, const std::string& na
 Buffer EncodeTagHeader(const CachedFile& file, const TagHeader& header, Role role) {
   const size_t expression_size = header.expression.size() + 1;
   const size_t filter_size = header.filter.size() + 1;
-  if (header.key_length == 0 || header.key_length > kLongestCdxKey) {
-    Fail(Code::kLimit, file.path(), ", tag ", header.name, ": the key has ", header.key_length,
-         " bytes, but a CDX key has 1 to ", kLongestCdxKey,
-         ". Shorten it, with LEFT() for example.");
-  }
+  if (header.key_length == 0 || header.key_length > kLongestCdxKey)
+    FailKeyLength(file, header, "a CDX", kLongestCdxKey);
   if (expression_size + filter_size > kHeaderSize - kPoolStart) {
     Fail(Code::kLimit, file.path(), ", tag ", header.name,
          ": the key expression and the filter may have 510 bytes between them.");
