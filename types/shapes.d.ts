@@ -90,6 +90,8 @@ export interface TagHeader {
   candidate: boolean;
   nullable: boolean;
   descending: boolean;
+  /** Equal keys are kept with the highest record first. Only an NTX can be told so. */
+  reversedRuns?: boolean;
 }
 
 export interface StoredTag extends TagHeader {

@@ -101,6 +101,7 @@ TagHeader ReadTagHeader(const Argument& header) {
   out.candidate = header["candidate"].Bool();
   out.nullable = header["nullable"].Bool();
   out.descending = header["descending"].Bool();
+  out.reversed_runs = !header["reversedRuns"].IsAbsent() && header["reversedRuns"].Bool();
   return out;
 }
 
