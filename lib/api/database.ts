@@ -3,8 +3,10 @@ import path from 'node:path';
 import { BOOLEAN, checkArgument, checkOptions, integer, NAME, type Rules } from '../base/arguments';
 import { XbaseError } from '../base/errors';
 import type { Row } from '../codec/row-reader';
+import { planCopy } from '../convert/copy';
+import type { CopyOptions } from '../convert/options';
 import { Folder } from '../files/folder';
-import { createTable } from '../table/create';
+import { createTable, type NewTable } from '../table/create';
 import { Engine } from '../table/engine';
 import { unlock } from '../table/locks';
 import { COMMON_RULES, type CommonOptions, OPEN_RULES, type OpenOptions } from '../table/options';
@@ -99,24 +101,30 @@ export class Database {
   create<R extends object = Row>(name: string, definition: TableDefinition<NoInfer<R>>): Table<R> {
     this.#assertOpen();
     checkArgument("The table's name", name, NAME);
-    const { wanted, options: own } = checkDefinition(definition);
-    const options = { ...this.#defaults, ...own };
-    const { handle, folder } = this.#engine;
+    const { wanted, options } = checkDefinition(definition);
+    return this.#create(this.#engine.folder.placeTable(name), wanted, options);
+  }
+
+  /**
+   * Creates a copy of `source` with its records, memos and tags, and opens it. The copy may have
+   * another dialect or encoding. It appears whole, or nothing changes.
+   *
+   * @param source - A table of any database.
+   * @throws {@link XbaseError} naming the field or tag where something would be lost.
+   * @example
+   * db.copyTable(people, 'people4', { dialect: 'dbase4' });
+   */
+  copyTable<R extends object = Row>(
+    source: Table<object>,
+    name: string,
+    options?: CopyOptions,
+  ): Table<R> {
+    this.#assertOpen();
+    checkArgument("The table's name", name, NAME);
+    const { folder } = this.#engine;
     const target = folder.placeTable(name);
-    if (options.readOnly === true)
-      throw new XbaseError(
-        'READ_ONLY',
-        `${target}: a table cannot be created with the readOnly option set.`,
-      );
-    createTable(handle, folder, target, wanted, options);
-    // From here on the files say what these two did.
-    const table = this.#open<R>(target, {
-      ...options,
-      dialect: this.#defaults.dialect && options.dialect,
-      encoding: this.#defaults.encoding && options.encoding,
-    });
-    keepRejecting(viewOf(table).core.tags, wanted.tags);
-    return table;
+    const plan = planCopy(viewOf(source), folder.admit(target), options, this.#defaults);
+    return this.#create(target, plan.wanted, plan.options);
   }
 
   /**
@@ -160,6 +168,25 @@ export class Database {
   #assertOpen(): void {
     if (this.#closed)
       throw new XbaseError('CLOSED', `${this.dir}: the database is closed. Make a new Database.`);
+  }
+
+  #create<R extends object>(target: string, wanted: NewTable, own: OpenOptions): Table<R> {
+    const options = { ...this.#defaults, ...own };
+    const { handle, folder } = this.#engine;
+    if (options.readOnly === true)
+      throw new XbaseError(
+        'READ_ONLY',
+        `${target}: a table cannot be created with the readOnly option set.`,
+      );
+    createTable(handle, folder, target, wanted, options);
+    // From here on the files say what these two did.
+    const table = this.#open<R>(target, {
+      ...options,
+      dialect: this.#defaults.dialect && options.dialect,
+      encoding: this.#defaults.encoding && options.encoding,
+    });
+    keepRejecting(viewOf(table).core.tags, wanted.tags);
+    return table;
   }
 
   #open<R extends object>(name: string, options: OpenOptions): Table<R> {

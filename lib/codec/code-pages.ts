@@ -47,6 +47,17 @@ const ALIASES = new Map([
   ['macintosh', 'macroman'],
   ['latin1', 'iso-8859-1'],
   ['ansi', 'cp1252'],
+  ['windows31j', 'cp932'],
+  // Windows' numbers for encodings that go by a name.
+  ['cp10000', 'macroman'],
+  ['cp10006', 'macgreek'],
+  ['cp10007', 'maccyrillic'],
+  ['cp10029', 'maccenteuro'],
+  ['cp20866', 'koi8r'],
+  ['cp21866', 'koi8u'],
+  ['cp51932', 'eucjp'],
+  ['cp51949', 'cp949'],
+  ['cp54936', 'gb18030'],
 ]);
 
 /** One spelling for each encoding: `Windows-1252`, `ANSI 1252` and `1252` all give `cp1252`. */
@@ -54,14 +65,19 @@ export function canonicalEncoding(name: string): string {
   const bare = name.toLowerCase().replace(/[^a-z0-9]/g, '');
   const iso = /^(?:iso)?8859(\d+)$/.exec(bare);
   if (iso !== null) return `iso-8859-${iso[1]!}`;
-  const numbered = bare.replace(/^(?:windows|win|ibm|ansi|oem|dos|cp)?(?=\d+$)/, 'cp');
+  const windowsIso = /^(?:cp|windows)?(2859[1-9]|2860[35])$/.exec(bare);
+  if (windowsIso !== null) return `iso-8859-${Number(windowsIso[1]) - 28_590}`;
+  const driver = /^ldid(\d+)$/.exec(bare);
+  if (driver !== null) return encodingOfHeader(Number(driver[1]), '') ?? bare;
+  const numbered = bare.replace(/^(?:windows|win|ibm|ansi|oem|dos|ms|cp)?(?=\d+$)/, 'cp');
   return ALIASES.get(numbered) ?? numbered;
 }
 
 /** The encoding that a header names, by its driver byte or by dBASE 7's driver name. */
 export function encodingOfHeader(language: number, driver: string): string | undefined {
   const named = /^DB(WIN|\d{3})/i.exec(driver)?.[1];
-  if (named !== undefined) return /\d/.test(named) ? `cp${named}` : 'cp1252';
+  // dBASE calls the Kamenicky code page 867.
+  if (named !== undefined) return /\d/.test(named) ? `cp${named.replace('867', '895')}` : 'cp1252';
   return Object.keys(DRIVERS).find((encoding) => DRIVERS[encoding]!.includes(language));
 }
 

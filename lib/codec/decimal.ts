@@ -1,6 +1,6 @@
 // Decimal numbers as exact digits, for values that a double cannot hold.
 
-const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,3}))?$/;
+const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?0*\d{1,3}))?$/;
 const LONGEST = 400;
 
 export interface Scaled {
@@ -35,17 +35,27 @@ export function formatScaled(units: bigint, decimals: number): string {
   return `${units < 0n ? '-' : ''}${digits.slice(0, point)}${decimals > 0 ? '.' : ''}${digits.slice(point)}`;
 }
 
+/** Turns a decimal comma into a point, and takes thousands separators out. */
+function withPoint(text: string, decimals: number): string {
+  const loneComma = /^[^,.]*,[^,.]*$/.test(text);
+  if (/^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/.test(text) && !(loneComma && decimals > 0))
+    return text.replaceAll(',', '');
+  return loneComma || /^[+-]?[1-9]\d{0,2}(\.\d{3})+,\d*$/.test(text)
+    ? text.replaceAll('.', '').replace(',', '.')
+    : text;
+}
+
 /**
  * The number in an N or F field's text, in a form that `Number` reads. `ParseNumberField` in
  * `native/base/number_text.cc` follows the same rules.
  *
+ * @param fieldDecimals - Without any, `1,200` is twelve hundred.
  * @returns null for a blank or an overflow mark, and undefined for text that is no number.
  */
-export function tidyStoredNumber(stored: string): string | null | undefined {
-  let text = stored.replace(/^[ \0]+|[ \0]+$/g, '');
-  if (/^[*.,+\- ]*$/.test(text)) return null;
-  if (/^[^,.]*,[^,.]*$/.test(text)) text = text.replace(',', '.');
-  else if (/^[+-]?\d{1,3}(,\d{3})+(\.\d*)?$/.test(text)) text = text.replaceAll(',', '');
+export function tidyStoredNumber(stored: string, fieldDecimals: number): string | null | undefined {
+  const trimmed = stored.replace(/^[ \0]+|[ \0]+$/g, '');
+  if (/^[*.,+\- \0]*$/.test(trimmed)) return null;
+  const text = withPoint(trimmed, fieldDecimals);
   const match = DECIMAL.exec(text);
   if (match === null || !Number.isFinite(Number(text))) return undefined;
   const [, , , fraction = '', exponent = '0'] = match;

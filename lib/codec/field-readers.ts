@@ -3,38 +3,17 @@
 import { show } from '../base/wording';
 import { instantToDate, isCalendarDate, isInstant, julianDay, MS_PER_DAY } from '../date/calendar';
 import { formatInstant } from '../date/iso';
-import { formatScaled, tidyStoredNumber } from './decimal';
-import { type Encoding, getEncoding } from './encoding';
+import { getEncoding } from './encoding';
+import { currency, double, double7, integer, integer7, isUnset, number } from './number-readers';
+import type { Factory, FieldReader, ReadSettings, Value } from './reading';
 import type { Field, Storage } from './schema';
 import { textReader } from './text-reader';
 
-/** What a field can hold. */
-export type Value = string | number | boolean | Date | Buffer | null;
-
-/** Reads one field of the record that starts at `at`. */
-export type FieldReader = (bytes: Buffer, at: number, recno: number) => Value;
-
-export interface ReadSettings {
-  readonly encoding: Encoding;
-  readonly dates: 'string' | 'date';
-  readonly numbers: 'number' | 'string';
-  /** Set when the encoding is a guess. */
-  readonly onNonAscii: (() => void) | undefined;
-  /** Hears of a stored value that has no reading, and so reads as null. */
-  readonly onUnreadable: (field: Field, recno: number, why: string) => void;
-  readonly readMemo: (field: Field, bytes: Buffer, at: number, recno: number) => Buffer | null;
-}
-
-type Factory = (field: Field, settings: ReadSettings) => FieldReader;
+export type { FieldReader, ReadSettings, Value };
 
 const SPACE = 0x20;
 const ZERO = 0x30;
 const DASH = 0x2d;
-const POINT = 0x2e;
-const EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) =>
-  Number(`1e${power}`),
-);
 
 /** The end of the text once blanks and NULs are taken off its right. */
 function trimmedEnd(bytes: Buffer, start: number, end: number): number {
@@ -73,46 +52,12 @@ const varchar: Factory = (field, settings) => {
   };
 };
 
+/** Visual FoxPro pads an empty value with blanks. A field of NULs has never been given one. */
 const varbinary: Factory = (field) => (bytes, at) => {
   const length = variableLength(field, bytes, at);
-  return length === 0
+  return length === 0 && bytes[at + field.offset] !== SPACE
     ? null
     : Buffer.from(bytes.subarray(at + field.offset, at + field.offset + length));
-};
-
-const number: Factory = (field, settings) => {
-  const { offset, length } = field;
-  const digitsOf = (bytes: Buffer, at: number, recno: number): string | null => {
-    const stored = bytes.toString('latin1', at + offset, at + offset + length);
-    const digits = tidyStoredNumber(stored);
-    if (digits === undefined)
-      settings.onUnreadable(field, recno, `${show(stored)} is not a number`);
-    return digits ?? null;
-  };
-  if (settings.numbers === 'string') return digitsOf;
-  return (bytes, at, recno) => {
-    const end = at + offset + length;
-    let i = at + offset;
-    while (i < end && bytes[i] === SPACE) i++;
-    if (i === end) return null;
-    const negative = bytes[i] === DASH;
-    if (negative) i++;
-    const first = i;
-    let point = end;
-    let units = 0;
-    for (; i < end; i++) {
-      const digit = bytes[i]! - ZERO;
-      if (digit >>> 0 <= 9) units = units * 10 + digit;
-      else if (digit === POINT - ZERO && point === end && i > first) point = i;
-      else break;
-    }
-    if (i < end || i === first || end - first > EXACT_DIGITS) {
-      const digits = digitsOf(bytes, at, recno);
-      return digits === null ? null : Number(digits);
-    }
-    const magnitude = point === end ? units : units / POWERS_OF_TEN[end - point - 1]!;
-    return negative ? 0 - magnitude : magnitude;
-  };
 };
 
 /** Two digits as a number, or a large negative one if they are not digits. */
@@ -169,36 +114,6 @@ const memo: Factory = (field, settings) => {
   };
 };
 
-function isUnset(bytes: Buffer, start: number, length: number): boolean {
-  for (let i = 1; i < length; i++) if (bytes[start + i] !== bytes[start]) return false;
-  return bytes[start] === 0 || bytes[start] === SPACE;
-}
-
-function binaryNumber(read: (bytes: Buffer, start: number) => number | null): Factory {
-  return ({ offset }, { numbers }) =>
-    (bytes, at) => {
-      const value = read(bytes, at + offset);
-      return numbers === 'string' && value !== null ? String(value) : value;
-    };
-}
-
-function readDouble7(bytes: Buffer, start: number): number | null {
-  if (isUnset(bytes, start, 8)) return null;
-  const plain = Buffer.from(bytes.subarray(start, start + 8));
-  if (plain[0]! >= 0x80) plain[0]! ^= 0x80;
-  else for (let i = 0; i < 8; i++) plain[i]! ^= 0xff;
-  return plain.readDoubleBE();
-}
-
-const currency: Factory =
-  ({ offset }, { numbers }) =>
-  (bytes, at) => {
-    const units = bytes.readInt32LE(at + offset + 4) * 2 ** 32 + bytes.readUInt32LE(at + offset);
-    if (numbers === 'number' && Number.isSafeInteger(units)) return units / 10_000;
-    const digits = formatScaled(bytes.readBigInt64LE(at + offset), 4);
-    return numbers === 'string' ? digits : Number(digits);
-  };
-
 /** @param read - Gives an instant, which is below one day for a blank. */
 function instant(read: (bytes: Buffer, start: number) => number): Factory {
   return (field, settings) => (bytes, at, recno) => {
@@ -206,7 +121,11 @@ function instant(read: (bytes: Buffer, start: number) => number): Factory {
     if (isInstant(value))
       return settings.dates === 'date' ? instantToDate(value) : formatInstant(value);
     if (!(value < MS_PER_DAY))
-      settings.onUnreadable(field, recno, 'the date and time is not in the years 1 to 9999');
+      settings.onUnreadable(
+        field,
+        recno,
+        'the bytes are not a date and time in the years 1 to 9999',
+      );
     return null;
   };
 }
@@ -223,15 +142,15 @@ const FACTORIES: Readonly<Record<Storage, Factory>> = {
   memo,
   blob,
   currency,
-  integer: binaryNumber((bytes, start) => bytes.readInt32LE(start)),
-  double: binaryNumber((bytes, start) => bytes.readDoubleLE(start)),
-  integer7: binaryNumber((bytes, start) =>
-    bytes.readInt32BE(start) === 0 ? null : bytes.readInt32BE(start) ^ 0x80000000,
-  ),
-  double7: binaryNumber(readDouble7),
-  dateTime: instant(
-    (bytes, start) => bytes.readUInt32LE(start) * MS_PER_DAY + bytes.readUInt32LE(start + 4),
-  ),
+  integer,
+  double,
+  integer7,
+  double7,
+  dateTime: instant((bytes, start) => {
+    const day = bytes.readUInt32LE(start);
+    const time = bytes.readUInt32LE(start + 4);
+    return day === 0 ? 0 : time <= MS_PER_DAY ? day * MS_PER_DAY + time : NaN;
+  }),
   timestamp7: instant(
     (bytes, start) => Math.abs(bytes.readDoubleBE(start)) + DAY_BEFORE_YEAR_ONE * MS_PER_DAY,
   ),

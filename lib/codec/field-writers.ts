@@ -98,11 +98,9 @@ const text: Factory = (field, settings) => {
 
 const variable: Factory = (field, settings) => (value, bytes, at) => {
   const { offset, length, shortBit } = field;
-  if (shortBit === undefined) {
-    writeFitting(value, field, settings, bytes, at);
-    return;
-  }
   const size = writeFitting(value, field, settings, bytes, at);
+  bytes.fill(SPACE, at + offset + size, at + offset + length);
+  if (shortBit === undefined) return;
   if (size < length) bytes[at + offset + length - 1] = size;
   else bytes[at + shortBit.offset]! &= ~shortBit.mask;
 };

@@ -43,7 +43,10 @@ function outOfRange(value: unknown, range: string): XbaseError {
 }
 
 /** N and F. */
-export function digitsWriter({ offset, length, decimals }: Field): Writer {
+export function digitsWriter(field: Field): Writer {
+  const { offset, length } = field;
+  // Some headers claim more decimals than the field has room for.
+  const decimals = field.decimals < length ? field.decimals : Math.max(length - 2, 0);
   const scale = Number(`1e${decimals}`);
   const wholeDigits = decimals > 0 ? length - decimals - 1 : length;
   const limitFor = (digits: number): number =>

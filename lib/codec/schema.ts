@@ -77,7 +77,7 @@ const COMMON: Readonly<Record<string, Storage>> = {
   N: 'number',
   F: 'number',
   D8: 'date',
-  L1: 'logical',
+  L: 'logical',
   M4: 'memo',
   M10: 'memo',
   G4: 'blob',
@@ -105,7 +105,8 @@ function storageOf(name: string, stored: StoredField, version: number): Storage 
   const known = isDbase7(version) ? DBASE_7 : isVisualFoxPro(version) ? VISUAL_FOXPRO : COMMON;
   const storage = known[type] ?? known[`${type}${stored.length}`];
   if (storage === 'memo' && (stored.flags & FIELD_FLAGS.binary) !== 0) return 'blob';
-  if (storage !== undefined && (stored.length > 0 || storage === 'text')) return storage;
+  if (storage !== undefined && (stored.length > 0 || storage === 'text' || storage === 'number'))
+    return storage;
   throw new XbaseError(
     /[A-Z0@+=^]/.test(type) && stored.length > 0 ? 'UNSUPPORTED' : 'CORRUPT',
     `the header gives field ${show(name)} the type ${show(type)} and the length ${stored.length}, which this dialect does not have.`,
@@ -119,6 +120,8 @@ export class Schema {
   readonly hasMemos: boolean;
   /** The hidden field that holds the flag bits, if any. */
   readonly flags: { readonly offset: number; readonly length: number } | undefined;
+  /** The long names that were added, each after its field's index. */
+  readonly longNames: [index: number, name: string][] = [];
   readonly #byName = new Map<string, Field>();
 
   constructor(
@@ -137,25 +140,27 @@ export class Schema {
     for (const [index, stored] of header.fields.entries()) {
       if (stored === flags) continue;
       const name = names[index]!;
-      let key = name;
+      const stem = name === '' ? `FIELD${index + 1}` : name;
+      let key = stem;
       if (name === '' || this.#byName.has(foldName(name))) {
-        for (let n = 2; taken.has(foldName(key)); n++) key = `${name}_${n}`;
+        for (let n = 2; taken.has(foldName(key)); n++) key = `${stem}_${n}`;
         taken.add(foldName(key));
       }
       const storage = storageOf(name, stored, header.version);
       const text = storage === 'text' || storage === 'varchar';
-      const counts = storage === 'integer' && (stored.flags & FIELD_FLAGS.autoIncrement) !== 0;
+      const type = String.fromCharCode(stored.type);
+      const counts =
+        type === '+' || (storage === 'integer' && (stored.flags & FIELD_FLAGS.autoIncrement) !== 0);
       const field: Field = {
         index,
         name,
         key,
-        type: String.fromCharCode(stored.type),
+        type,
         storage,
         offset: stored.offset,
         length: stored.length,
         decimals: stored.decimals,
-        binary:
-          (text || stored.type === 'M'.charCodeAt(0)) && (stored.flags & FIELD_FLAGS.binary) !== 0,
+        binary: (text || type === 'M') && (stored.flags & FIELD_FLAGS.binary) !== 0,
         autoIncrement: counts ? { next: stored.nextValue, step: stored.step } : undefined,
         shortBit: nextBit(storage === 'varchar' || storage === 'varbinary'),
         nullBit: nextBit((stored.flags & FIELD_FLAGS.nullable) !== 0),
@@ -172,7 +177,9 @@ export class Schema {
 
   /** Makes a field known by a long name from its database container too. */
   addLongName(field: Field, name: string): void {
-    if (this.find(name) === undefined) this.#byName.set(foldName(name), field);
+    if (this.find(name) !== undefined) return;
+    this.#byName.set(foldName(name), field);
+    this.longNames.push([field.index, name]);
   }
 
   find(name: string): Field | undefined {

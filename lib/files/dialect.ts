@@ -119,12 +119,11 @@ export function detectDialect(header: StoredHeader, indexes: readonly IndexForma
   const known = BY_VERSION.get(version);
   if (known !== undefined) return known;
   if (indexes.includes('cdx') || indexes.includes('idx')) return 'foxpro';
-  if (indexes.includes('mdx')) return style === 'dbase3' || version === 0x83 ? 'dbase3' : 'dbase4';
-  if (indexes.includes('ntx')) return 'clipper';
-  if (style !== 'plain') return style;
-  const later =
-    header.language !== 0 || header.fields.some(({ type }) => type === 'F'.charCodeAt(0));
-  return later && version !== 0x83 ? 'dbase4' : 'dbase3';
+  if (indexes.includes('ntx') && !indexes.includes('mdx')) return 'clipper';
+  if (style !== 'plain' && style !== 'dbase3' && !indexes.includes('mdx')) return style;
+  if (header.fields.some(({ type }) => type === 'F'.charCodeAt(0))) return 'dbase4';
+  const early = indexes.includes('ndx') && !indexes.includes('mdx');
+  return style === 'dbase3' || version === 0x83 || early ? 'dbase3' : 'dbase4';
 }
 
 /** The memo formats that a table may have, the likeliest first. */
@@ -137,12 +136,21 @@ export function memoExtension(format: MemoFormat): string {
   return format.slice(0, 3);
 }
 
-/** The indexes tell most about the program that shares the table. */
+/** The bit of an NTX's first byte that says its program was linked with NTXLOCK2. */
+export const NTX_LOCK_2 = 0x10;
+
+/**
+ * The indexes tell most about the program that shares the table.
+ *
+ * @param lock2 - Whether an NTX of the table has {@link NTX_LOCK_2}.
+ */
 export function lockProtocolOf(
   dialect: TableDialect,
   indexes: readonly IndexFormat[],
+  lock2: boolean,
 ): LockProtocol {
   if (indexes.includes('cdx')) return 'foxpro';
+  if (lock2) return 'clipper-ntxlock2';
   if (indexes.includes('mdx')) return 'dbase';
   return indexes.includes('ntx') ? 'clipper' : DIALECTS[dialect].lockProtocol;
 }

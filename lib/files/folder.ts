@@ -11,13 +11,29 @@ function isFile(file: string): boolean {
   );
 }
 
-/** `file` with its links followed, as far as it exists. */
-function followLinks(file: string): string {
+const MOST_LINKS = 40;
+
+function linkAt(file: string): string | undefined {
+  try {
+    return fs.readlinkSync(file);
+  } catch {
+    return undefined;
+  }
+}
+
+/** `file` with its links followed, also those that lead to nothing yet. */
+function followLinks(file: string, budget = { links: MOST_LINKS }): string {
   try {
     return fs.realpathSync.native(file);
   } catch {
-    const parent = path.dirname(file);
-    return parent === file ? file : path.join(followLinks(parent), path.basename(file));
+    if (path.dirname(file) === file) return file;
+    const parent = followLinks(path.dirname(file), budget);
+    const place = path.join(parent, path.basename(file));
+    const link = linkAt(place);
+    if (link === undefined) return place;
+    if (budget.links-- === 0)
+      throw new XbaseError('IO', `${file}: the path leads round a loop of symbolic links.`);
+    return followLinks(path.resolve(parent, link), budget);
   }
 }
 
@@ -38,15 +54,16 @@ export function inCaseOf(table: string, text: string): string {
     : text.toLowerCase();
 }
 
-const CONTAINER_EXTENSIONS = new Map([
-  ['fpt', 'dct'],
-  ['cdx', 'dcx'],
+/** FoxPro keeps databases, forms, classes, reports, labels, menus and projects in tables too. */
+const SPECIAL_COMPANIONS = new Map([
+  ['dbc.fpt', 'dct'],
+  ['dbc.cdx', 'dcx'],
+  ...['sc', 'vc', 'fr', 'lb', 'mn', 'pj'].map((kind) => [`${kind}x.fpt`, `${kind}t`] as const),
 ]);
 
 /** The path that a table's companion file has, or should get. */
 export function companionOf(table: string, extension: string): string {
-  const own =
-    (extensionOf(table) === 'dbc' ? CONTAINER_EXTENSIONS.get(extension) : undefined) ?? extension;
+  const own = SPECIAL_COMPANIONS.get(`${extensionOf(table)}.${extension}`) ?? extension;
   return path.join(path.dirname(table), `${stemOf(table)}.${inCaseOf(table, own)}`);
 }
 
@@ -84,7 +101,7 @@ export class Folder {
     throw new XbaseError('ACCESS_DENIED', `${file}: the path leads outside the database's folder.`);
   }
 
-  /** The file of that name in any letter case. The exact spelling wins. */
+  /** The file of that name in any letter case. The exact spelling wins, and then that of the stem. */
   find(file: string): string | undefined {
     const folder = path.dirname(file);
     this.admit(folder);
@@ -94,8 +111,10 @@ export class Folder {
     const names = withFile(folder, 'list the folder', () => fs.readdirSync(folder)).filter(
       (name) => name.toLowerCase() === wanted,
     );
+    const rank = (name: string): number => Number(stemOf(name) !== stemOf(file));
     return names
       .sort()
+      .sort((a, b) => rank(a) - rank(b))
       .map((name) => path.join(folder, name))
       .find((found) => isFile(this.admit(found)));
   }
@@ -132,6 +151,21 @@ export class Folder {
         );
       return fs.readFileSync(real);
     });
+  }
+
+  /** Undefined if the file is empty or cannot be read. */
+  firstByte(file: string): number | undefined {
+    const real = this.admit(file);
+    let descriptor;
+    try {
+      descriptor = fs.openSync(real, 'r');
+      const byte = Buffer.alloc(1);
+      return fs.readSync(descriptor, byte) === 1 ? byte[0] : undefined;
+    } catch {
+      return undefined;
+    } finally {
+      if (descriptor !== undefined) fs.closeSync(descriptor);
+    }
   }
 
   /** Replaces a small file in one step. */

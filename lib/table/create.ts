@@ -28,6 +28,8 @@ export interface NewTable {
   readonly tags: readonly TagDefinition[];
   readonly overwrite: boolean;
   readonly memoBlockSize: number | undefined;
+  /** Record no code page. */
+  readonly unmarked?: boolean;
   /** Puts the first records in, while no one else can see the table. */
   readonly fill: ((core: TableCore) => void) | undefined;
 }
@@ -59,6 +61,7 @@ export function createTable(
   let header;
   try {
     header = layOutHeader(fields, dialect, encoding);
+    if (wanted.unmarked === true) header.language = 0;
   } catch (error) {
     throw located(error, target);
   }
@@ -72,7 +75,7 @@ export function createTable(
       header,
       header.hasMemos ? memoOf(table, dialect, wanted.memoBlockSize) : undefined,
     );
-    if (header.language === 0)
+    if (header.language === 0 && wanted.unmarked !== true)
       folder.writeSmall(companionOf(table, 'cpg'), Buffer.from(encoding.name.toUpperCase()));
     const { largeFiles, epoch } = options;
     const core = openCore(database, folder, table, {

@@ -7,7 +7,7 @@ import { either, show } from '../base/wording';
 import { languageDriverOf } from '../codec/code-pages';
 import { encodeText, type Encoding } from '../codec/encoding';
 import { FIELD_FLAGS, foldName } from '../codec/schema';
-import { type Dialect, DIALECTS, TABLE_FLAGS } from '../files/dialect';
+import { type Dialect, type DialectFacts, DIALECTS, TABLE_FLAGS } from '../files/dialect';
 
 export interface FieldDefinition {
   /** Up to ten letters, digits and underscores. It is stored in capitals. */
@@ -38,7 +38,9 @@ const RULES: Rules<FieldDefinition & { key?: string }> = {
 };
 const COUNTER_RULES = { next: integer(-(2 ** 31), 2 ** 31 - 1), step: integer(1, 255) };
 
-const LONGEST_NAME = 10;
+export const LONGEST_FIELD_NAME = 10;
+export const NAME_RULE = `a name has 1 to ${LONGEST_FIELD_NAME} letters, digits and underscores, and does not start with a digit.`;
+const CODEBASE_CLIPPER: DialectFacts = { ...DIALECTS.clipper, types: 'CNFDLM', longestNumber: 20 };
 const FIXED_LENGTHS: Readonly<Record<string, number>> = { D: 8, L: 1, I: 4, Y: 8, T: 8 };
 
 export function checkFieldDefinition(given: FieldDefinition): FieldDefinition {
@@ -50,6 +52,12 @@ export function checkFieldDefinition(given: FieldDefinition): FieldDefinition {
     'type',
   );
   return { ...field, name: foldName(field.key ?? field.name), type: field.type.toUpperCase() };
+}
+
+/** Whether a new field can have this name, whose limit is in bytes. */
+export function isFieldName(name: string, encoding: Encoding): boolean {
+  const size = encoding.tryEncode(name)?.length ?? Infinity;
+  return /^[\p{L}_][\p{L}\p{M}\d_]*$/u.test(name) && size <= LONGEST_FIELD_NAME;
 }
 
 function hasVisualOption({ nullable, binary, autoIncrement = false }: FieldDefinition): boolean {
@@ -72,6 +80,7 @@ function refuse(reason: string): never {
 function sizeOf(
   { type, length, decimals = 0 }: FieldDefinition,
   dialect: Dialect,
+  { longestNumber, longestText }: DialectFacts,
 ): { length: number; decimals: number } {
   if (isMemoType(type, dialect)) return { length: dialect === 'vfp' ? 4 : 10, decimals: 0 };
   const numeric = type === 'N' || type === 'F';
@@ -83,7 +92,7 @@ function sizeOf(
       refuse(`type ${type} has the length ${fixed}. Leave the length out.`);
     return { length: fixed, decimals: type === 'Y' ? 4 : Math.min(decimals, 18) };
   }
-  const longest = numeric ? DIALECTS[dialect].longestNumber : DIALECTS[dialect].longestText;
+  const longest = numeric ? longestNumber : longestText;
   if (length === undefined || length > longest) {
     refuse(
       `type ${type} needs a length from 1 to ${longest} in ${dialect}${length === undefined ? '' : `, not ${length}`}.${type === 'C' ? ' Longer text goes in a memo, type M.' : ''}`,
@@ -94,15 +103,16 @@ function sizeOf(
   return { length, decimals };
 }
 
-function describeField(field: FieldDefinition, dialect: Dialect, encoding: Encoding): NewField {
+function describeField(
+  field: FieldDefinition,
+  dialect: Dialect,
+  facts: DialectFacts,
+  encoding: Encoding,
+): NewField {
   const { type, autoIncrement = false } = field;
-  const { types } = DIALECTS[dialect];
+  const { types } = facts;
   const name = encodeText(field.name, encoding);
-  if (!/^[\p{L}_][\p{L}\p{M}\d_]*$/u.test(field.name) || name.length > LONGEST_NAME) {
-    refuse(
-      `a name has 1 to ${LONGEST_NAME} letters, digits and underscores, and does not start with a digit.`,
-    );
-  }
+  if (!isFieldName(field.name, encoding)) refuse(NAME_RULE);
   if (type.length !== 1 || !types.includes(type))
     refuse(`${dialect} has no type ${show(type)}. Use ${either(Array.from(types))}.`);
   if (dialect !== 'vfp' && hasVisualOption(field))
@@ -121,7 +131,7 @@ function describeField(field: FieldDefinition, dialect: Dialect, encoding: Encod
   return {
     name,
     type: type.charCodeAt(0),
-    ...sizeOf(field, dialect),
+    ...sizeOf(field, dialect, facts),
     flags,
     nextValue: next,
     step,
@@ -159,20 +169,25 @@ function versionOf(
   return fields.some(({ autoIncrement = false }) => autoIncrement !== false) ? 0x31 : 0x30;
 }
 
-/** @param definitions - Each from {@link checkFieldDefinition}. */
+/**
+ * @param definitions - Each from {@link checkFieldDefinition}.
+ * @param codeBase - Allow the numbers that CodeBase puts in a Clipper table.
+ */
 export function layOutHeader(
   definitions: readonly FieldDefinition[],
   dialect: Dialect,
   encoding: Encoding,
+  codeBase = false,
 ): NewHeader & { hasMemos: boolean } {
-  const { mostFields, longestRecord, style } = DIALECTS[dialect];
+  const facts = codeBase && dialect === 'clipper' ? CODEBASE_CLIPPER : DIALECTS[dialect];
+  const { mostFields, longestRecord, style } = facts;
   if (definitions.length === 0) refuse('a table needs at least one field.');
   const names = new Set<string>();
   const fields = definitions.map((field) => {
     try {
       if (names.has(field.name)) refuse('the name is used twice.');
       names.add(field.name);
-      return describeField(field, dialect, encoding);
+      return describeField(field, dialect, facts, encoding);
     } catch (error) {
       throw located(error, `field ${show(field.name)}`);
     }

@@ -11,6 +11,7 @@ import {
   lockProtocolOf,
   memoExtension,
   memoFormatsOf,
+  NTX_LOCK_2,
   TABLE_FLAGS,
   type TableDialect,
 } from '../files/dialect';
@@ -77,9 +78,10 @@ function openOwnIndexes(core: TableCore, own: { files: IndexFile[]; faults: Inde
   }
 }
 
-function warnOfOddities({ facts, schema, warnings }: TableCore): void {
+function warnOfOddities({ facts, schema, warnings, onNonAscii }: TableCore): void {
   if (facts.header.discrepancy !== '') warnings.add(`${facts.header.discrepancy}.`);
   if (facts.text.warning !== undefined) warnings.add(facts.text.warning);
+  if (facts.header.fields.some(({ name }) => name.some((byte) => byte > 127))) onNonAscii?.();
   for (const { name, key } of schema.fields) {
     if (key !== name)
       warnings.add(
@@ -98,10 +100,14 @@ function assemble(
   const header = native.tableHeader(handle);
   const own = findOwnIndexes(folder, table);
   const named = (options.indexes ?? []).map((name) => findNamedIndex(folder, table, name));
-  const formats = [...own.files, ...named].map(({ format }) => format);
+  const indexes = [...own.files, ...named];
+  const formats = indexes.map(({ format }) => format);
   const detected = detectDialect(header, formats);
   const dialect = detected === 'dbase7' ? detected : (options.dialect ?? detected);
-  native.lockSetProtocol(handle, options.lockProtocol ?? lockProtocolOf(dialect, formats));
+  const lock2 = indexes.some(
+    (file) => file.format === 'ntx' && ((folder.firstByte(file.path) ?? 0) & NTX_LOCK_2) !== 0,
+  );
+  native.lockSetProtocol(handle, options.lockProtocol ?? lockProtocolOf(dialect, formats, lock2));
 
   const text = chooseEncoding(folder, table, header, options.encoding);
   let schema;

@@ -1,3 +1,5 @@
+import type { Field } from '../codec/schema';
+
 type Listener = (message: string) => void;
 
 /** What is odd about a table, each thing said once. */
@@ -20,6 +22,20 @@ export class Warnings {
     const placed = `${this.#path}: ${message}`;
     this.#messages.set(topic, placed);
     for (const listener of this.#listeners) listener(placed);
+  }
+
+  /** A stored value has no reading. This is said once for each field. */
+  unreadable({ key, index }: Field, recno: number, why: string): void {
+    this.add(`record ${recno}, field ${key}: ${why}. Such values read as null.`, `field ${index}`);
+  }
+
+  /** Text that is not ASCII was met in a table whose encoding, `name`, is a guess. */
+  guessedEncoding(name: string): void {
+    if (this.#messages.has('encoding')) return;
+    this.add(
+      `it has text that is not ASCII but names no code page, so ${name} is assumed. If that is wrong, give the encoding option (--encoding).`,
+      'encoding',
+    );
   }
 
   /** Tells `listener` of the warnings so far, and of later ones until the result is called. */

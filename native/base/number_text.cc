@@ -47,27 +47,32 @@ Decimal ReadDecimal(Bytes text) {
   return {negative ? -value : value, end};
 }
 
-// Whether commas split the whole part of `text` into groups of three, as in 1,200.00.
-bool HasThousands(std::string_view text) {
-  const size_t end = std::min(text.find('.'), text.size());
-  const size_t first = text.find(',');
+// Whether `mark` splits the whole part of `text` into groups of three, as commas do in 1,200.00.
+bool HasThousands(std::string_view text, char mark, char point) {
+  const size_t end = std::min(text.find(point), text.size());
+  const size_t first = text.find(mark);
+  if (first >= end) return false;
   const size_t sign = text[0] == '-' || text[0] == '+' ? 1 : 0;
-  if (first >= end || first == sign || first > sign + 3 || (end - first) % 4 != 0) return false;
-  for (size_t i = first; i < text.size(); ++i) {
-    if ((text[i] == ',') != (i < end && (i - first) % 4 == 0)) return false;
+  if (first == sign || first > sign + 3 || text[sign] == '0' || (end - first) % 4 != 0)
+    return false;
+  for (size_t i = sign; i < text.size(); ++i) {
+    const bool due = i >= first && i < end && (i - first) % 4 == 0;
+    if (i != end && (due ? text[i] != mark : !IsDigit(text[i]))) return false;
   }
   return true;
 }
 
-double ParseUnusual(Bytes field) {
+double ParseUnusual(Bytes field, uint32_t decimals) {
   std::string text(AsText(field));
   std::replace(text.begin(), text.end(), '\0', ' ');
   text = std::string(AsText(TrimLeft(TrimRight(AsBytes(text), ' '), ' ')));
   const auto commas = std::count(text.begin(), text.end(), ',');
-  if (commas == 1 && text.find('.') == std::string::npos) {
-    text[text.find(',')] = '.';
-  } else if (commas > 0 && HasThousands(text)) {
+  const bool lone_comma = commas == 1 && text.find('.') == std::string::npos;
+  if (HasThousands(text, ',', '.') && !(lone_comma && decimals > 0)) {
     std::erase(text, ',');
+  } else if (lone_comma || (commas == 1 && HasThousands(text, '.', ','))) {
+    std::erase(text, '.');
+    text[text.find(',')] = '.';
   }
   if (text.find_first_not_of("0123456789+-.eE") != std::string::npos) return 0;
   char* end = nullptr;
@@ -130,7 +135,7 @@ double ParseNumberField(Bytes field, uint32_t decimals) {
   }
   const Bytes text = TrimLeft(field, ' ');
   const Decimal decimal = ReadDecimal(text);
-  return decimal.size == text.size() ? decimal.value : ParseUnusual(text);
+  return decimal.size == text.size() ? decimal.value : ParseUnusual(text, decimals);
 }
 
 double RoundDecimal(double value, int decimals) {

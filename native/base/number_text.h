@@ -9,7 +9,7 @@ double ParseLeadingNumber(Bytes text);
 
 // The value of an N or F field, by the same rules as the row codec: NULs count as blanks, and
 // exponents, decimal commas and thousands separators are read. Blank or unreadable is 0.
-// `decimals` only says where to expect the point.
+// `decimals` says where to expect the point, and whether 1,200 is a fraction.
 double ParseNumberField(Bytes field, uint32_t decimals);
 
 // Rounds halves away from zero, judging by the decimal value that was meant: 1.005 gives 1.01.

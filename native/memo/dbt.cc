@@ -13,8 +13,11 @@ namespace xbase {
 namespace {
 
 constexpr uint32_t kDbt3BlockSize = 512;
+constexpr uint32_t kDbt4HeaderSize = 24;
 constexpr uint8_t kTerminator = 0x1A;
 constexpr uint32_t kDbt4Signature = 0x0008FFFF;
+// A free run at the end of the file need not have been written out. Text read as a size is larger.
+constexpr uint32_t kLongestUnwrittenRun = 0xFFFF;
 
 uint32_t ReadLink(CachedFile& file, uint64_t offset) {
   std::array<uint8_t, 4> bytes{};
@@ -27,6 +30,8 @@ void WriteLink(CachedFile& file, uint64_t offset, uint32_t block) {
   StoreLe(bytes.data(), block);
   file.Write(offset, bytes);
 }
+
+uint32_t ReadBlockSize(CachedFile& file) { return ReadLink(file, 20) & 0xFFFF; }
 
 // Reads up to the terminator or the end of the file. False if there is nothing at `offset`, or no
 // end within the largest memo.
@@ -42,6 +47,17 @@ bool ReadTerminated(CachedFile& file, uint64_t offset, Buffer& out) {
     if (end < read || read < wanted) return start + read > 0;
   }
   return false;
+}
+
+// A last memo that lacks its terminator, as in a file that was cut short, would run on into a new
+// one at `block`. This puts a block that ends it between them.
+void EndLastMemo(CachedFile& file, uint64_t block, Buffer& out) {
+  if (block <= 1) return;
+  std::array<uint8_t, kDbt3BlockSize> last{};
+  file.Read((block - 1) * kDbt3BlockSize, last);
+  if (AsText(last).find(kTerminator) != std::string_view::npos) return;
+  out.assign(kDbt3BlockSize, 0);
+  out[0] = kTerminator;
 }
 
 class Dbt3 final : public MemoFile {
@@ -68,13 +84,24 @@ class Dbt3 final : public MemoFile {
   }
 
   void SetEnd(uint32_t block) override { WriteLink(file(), 0, block); }
+  void Separate(uint64_t block, Buffer& out) override { EndLastMemo(file(), block, out); }
+  // NULs are the sign of a memo that ran on through padding or a gap.
+  bool OwnsItsBlocks(Bytes data) const override {
+    return AsText(data).find('\0') == std::string_view::npos;
+  }
 };
 
 class Dbt4 final : public MemoFile {
  public:
-  Dbt4(CachedFile& file, uint32_t block_size) : MemoFile(file, block_size, 8) {}
+  Dbt4(CachedFile& file, uint32_t block_size, bool started_as_dbt3)
+      : MemoFile(file, block_size, 8), started_as_dbt3_(started_as_dbt3) {}
 
   MemoKind Read(uint32_t block, Buffer& out) override {
+    framed_ = !StartsAsText(block);
+    if (!framed_) {
+      if (!ReadTerminated(file(), OffsetOf(block), out)) FailAt(block, "the memo has no end");
+      return MemoKind::kText;
+    }
     ReadFramed(block, out, [&](const uint8_t* frame) {
       const auto size = LoadLe<uint32_t>(frame + 4);
       if (LoadLe<uint32_t>(frame) != kDbt4Signature || size < 8)
@@ -96,14 +123,28 @@ class Dbt4 final : public MemoFile {
     uint32_t block;
   };
 
+  // dBASE IV goes on using a dBASE III file, so one that started as such can have memos of both
+  // kinds. Frames and free runs have a NUL in their first four bytes.
+  bool StartsAsText(uint32_t block) {
+    if (!started_as_dbt3_) return false;
+    std::array<uint8_t, 4> start{};
+    const std::string_view text = AsText(Bytes(start).first(file().Read(OffsetOf(block), start)));
+    return !text.empty() &&
+           text.substr(0, text.find(kTerminator)).find('\0') == std::string_view::npos;
+  }
+
   // Free runs are left to dBASE: new memos go at the end of the chain.
   Link LastLink() {
     const uint64_t size = file().Size();
     Link link{0, ReadLink(file(), 0)};
     while (link.block != 0 && OffsetOf(link.block) + 8 <= size) {
       const uint32_t next = ReadLink(file(), OffsetOf(link.block));
-      // A link to a memo in use, or one that leads backwards, is the end of what can be trusted.
-      if (next == kDbt4Signature || next <= link.block) break;
+      const uint64_t run_end = uint64_t{link.block} + ReadLink(file(), OffsetOf(link.block) + 4);
+      // A link to anything but a free run is the end of what can be trusted.
+      if (next == kDbt4Signature || run_end == link.block || run_end > next ||
+          run_end > CeilDiv(size, block_size()) + kLongestUnwrittenRun) {
+        break;
+      }
       link = {OffsetOf(link.block), next};
     }
     return link;
@@ -117,7 +158,10 @@ class Dbt4 final : public MemoFile {
   }
 
   void SetEnd(uint32_t block) override { WriteLink(file(), last_link_, block); }
+  bool OwnsItsBlocks(Bytes /*data*/) const override { return framed_; }
 
+  bool started_as_dbt3_;
+  bool framed_ = true;      // The memo that was read last.
   uint64_t last_link_ = 0;  // Found by End, which Append calls before it writes.
 };
 
@@ -132,16 +176,18 @@ Buffer Dbt3Header() {
   return header;
 }
 
+bool HoldsDbt4Memos(CachedFile& file) {
+  const uint32_t size = ReadBlockSize(file);
+  return size >= kDbt4HeaderSize && ReadLink(file, size) == kDbt4Signature;
+}
+
 std::unique_ptr<MemoFile> OpenDbt4(CachedFile& file) {
-  std::array<uint8_t, 2> bytes{};
-  file.Read(20, bytes);
-  const auto size = LoadLe<uint16_t>(bytes.data());
-  return std::make_unique<Dbt4>(file, size == 0 ? kDbt3BlockSize : size);
+  const uint32_t size = ReadBlockSize(file);
+  return std::make_unique<Dbt4>(file, size == 0 ? kDbt3BlockSize : size, size == 0);
 }
 
 Buffer Dbt4Header(uint32_t block_size, std::string_view table_name) {
-  constexpr uint32_t kHeaderSize = 24;
-  const auto blocks = static_cast<uint32_t>(CeilDiv(kHeaderSize, block_size));
+  const auto blocks = static_cast<uint32_t>(CeilDiv(kDbt4HeaderSize, block_size));
   Buffer header(size_t{blocks} * block_size);
   StoreLe(header.data(), blocks);
   CopyPadded({&header[8], 8}, AsBytes(table_name), 0);

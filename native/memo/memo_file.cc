@@ -11,7 +11,7 @@ std::unique_ptr<MemoFile> MemoFile::Open(MemoFormat format, CachedFile& file) {
          ": the memo file ends inside its header. Restore it from a backup.");
   }
   if (format == MemoFormat::kFpt) return OpenFpt(file);
-  return format == MemoFormat::kDbt3 ? OpenDbt3(file) : OpenDbt4(file);
+  return format == MemoFormat::kDbt4 || HoldsDbt4Memos(file) ? OpenDbt4(file) : OpenDbt3(file);
 }
 
 std::unique_ptr<MemoFile> MemoFile::Create(MemoFormat format, CachedFile& file, uint32_t block_size,
@@ -52,7 +52,7 @@ uint32_t MemoFile::RoomAt(uint32_t block) {
   if (block == 0) return 0;
   try {
     Read(block, scratch_);
-    return BlocksFor(scratch_.size());
+    return OwnsItsBlocks(scratch_) ? BlocksFor(scratch_.size()) : 0;
   } catch (const Error& error) {
     if (error.code() != Code::kCorrupt) throw;
     return 0;  // A damaged memo's blocks may belong to others.
@@ -68,14 +68,30 @@ uint32_t MemoFile::Write(uint32_t old_block, const Memo& memo) {
   return old_block;
 }
 
+// A header that lags behind the file, as after a crash, must not cost a memo. One that is ahead of
+// it is believed within reason: other programs reserve blocks first and fill them afterwards.
+uint64_t MemoFile::FirstUnused() {
+  const uint64_t size = file_.Size();
+  const uint32_t end = End();
+  if (OffsetOf(end) > size + kLargestMemo) {
+    Fail(Code::kCorrupt, file_.path(), ": the header calls block ", end,
+         " the first unused one, far past the end of the file. Compress the memo file to mend it.");
+  }
+  return std::max<uint64_t>(end, CeilDiv(size, block_size_));
+}
+
 std::vector<uint32_t> MemoFile::Append(std::span<const Memo> memos) {
-  // A header that lags behind the file, as after a crash, must not cost a memo.
-  const uint64_t first = std::max<uint64_t>(End(), CeilDiv(file_.Size(), block_size_));
+  // As a binary pointer this is four blanks, which mean no memo.
+  constexpr uint64_t kBlankBlock = 0x20202020;
+  const uint64_t first = FirstUnused();
   std::vector<uint32_t> blocks;
   scratch_.clear();
+  Separate(first, scratch_);
   for (const Memo& memo : memos) {
     if (memo.data.size() > kLargestMemo)
       Fail(Code::kLimit, file_.path(), ": a memo holds at most ", kLargestMemo, " bytes.");
+    if (first + scratch_.size() / block_size_ == kBlankBlock)
+      scratch_.resize(scratch_.size() + block_size_);
     blocks.push_back(static_cast<uint32_t>(first + scratch_.size() / block_size_));
     Encode(memo, scratch_);
     scratch_.resize(CeilDiv(scratch_.size(), block_size_) * block_size_);

@@ -58,6 +58,10 @@ class MemoFile {
   // Adds the stored form of `memo` to `out`.
   virtual void Encode(const Memo& memo, Buffer& out) const = 0;
   virtual void SetEnd(uint32_t block) = 0;
+  // Adds to `out` what must come before new memos that would start at `block`.
+  virtual void Separate(uint64_t /*block*/, Buffer& /*out*/) {}
+  // Whether the blocks that `data` was just read from surely hold nothing else.
+  virtual bool OwnsItsBlocks(Bytes /*data*/) const { return true; }
 
   // Reads a memo that starts with eight bytes, which `size_of` turns into its length. `out` gets
   // the data alone. One read fetches both, so a rewrite by another user cannot pull them apart.
@@ -71,6 +75,7 @@ class MemoFile {
 
  private:
   uint32_t RoomAt(uint32_t block);
+  uint64_t FirstUnused();
 
   CachedFile& file_;
   uint32_t block_size_;

@@ -18,7 +18,7 @@ struct Field {
   uint32_t length = 0;
   uint8_t decimals = 0;
   uint8_t flags = 0;        // Visual FoxPro only.
-  uint32_t next_value = 0;  // With kAutoIncrementField.
+  uint32_t next_value = 0;  // With kAutoIncrementField, or of a dBASE 7 + field.
   uint8_t step = 0;
   uint32_t descriptor = 0;  // Where the field is described in the file.
 };
@@ -33,7 +33,7 @@ enum class Style : uint8_t {
 
 // The parts of a DBF header that stay the same while the table is open.
 struct Header {
-  uint8_t version = 0x03;
+  uint8_t version = 0x03;  // As stored, unless the field list shows it to be wrong.
   uint8_t flags = 0;
   uint8_t language = 0;
   Style style = Style::kPlain;
@@ -42,6 +42,9 @@ struct Header {
   std::string driver;    // dBASE 7's language driver name.
   std::string backlink;  // The path of a Visual FoxPro table's database container.
   std::vector<Field> fields;
+  std::vector<std::string> oddities;  // What was read although it is not as it should be.
+  // A length above is not the stored one, so other programs look for the records elsewhere.
+  bool corrected = false;
 
   bool IsVisualFoxPro() const { return version >= 0x30 && version <= 0x32; }
   bool IsDbase7() const { return (version & 0x07) == 4; }

@@ -8,11 +8,9 @@
 namespace xbase {
 namespace {
 
-constexpr uint8_t kEndMark = 0x1A;
 constexpr size_t kBlockBytes = size_t{256} << 10;
 // Reading through a gap of this size costs about as much as another system call.
 constexpr uint64_t kWidestGap = 8192;
-constexpr uint32_t kMostRecords = UINT32_MAX - 1;
 
 }  // namespace
 
@@ -26,20 +24,26 @@ uint32_t RecordFile::ReadStoredCount() {
 }
 
 void RecordFile::RefreshCount() {
-  if (!count_held_back_ && ReadStoredCount() != stored_count_) Recount();
+  if (!count_held_back_ && (count_ != stored_count_ || ReadStoredCount() != stored_count_))
+    Recount();
 }
 
 void RecordFile::Recount() {
+  constexpr int kTries = 4;
   Flush();
-  stored_count_ = ReadStoredCount();
-  const uint64_t size = std::max<uint64_t>(file_.Size(), header_.header_length);
-  const auto whole = static_cast<uint32_t>(
-      std::min<uint64_t>((size - header_.header_length) / length(), kMostRecords));
-  count_ = std::min(stored_count_, whole);
-  count_ += CountUnlistedRecords(count_, whole);
+  uint64_t size = 0;
+  Extent extent;
+  // Another user's append can fall between reading the count and reading the size.
+  for (int tries = 0; tries < kTries; ++tries) {
+    stored_count_ = ReadStoredCount();
+    size = file_.Size();
+    extent = Measure(size);
+    if (extent.count == stored_count_ || ReadStoredCount() == stored_count_) break;
+  }
+  count_ = extent.count;
+  ends_in_data_ = extent.ends_in_data;
   const uint64_t end = OffsetOf(uint64_t{count_} + 1);
   has_leftovers_ = size > end + 1;
-  ends_in_data_ = HoldsData(end, size);
   discrepancy_.clear();
   if (count_ != stored_count_) {
     discrepancy_ = Join("the header counts ", stored_count_, " records, but the file holds ",
@@ -49,25 +53,14 @@ void RecordFile::Recount() {
   }
 }
 
-// Records past the header's count are real unless an end mark or padding comes first.
-uint32_t RecordFile::CountUnlistedRecords(uint32_t listed, uint32_t whole) {
-  uint32_t count = listed;
-  for (; count < whole; ++count) {
-    const uint64_t offset = OffsetOf(uint64_t{count} + 1);
-    const uint8_t* record = file_.Peek(offset, length());
-    if (record == nullptr) break;
-    if (record[0] == ' ' || record[0] == kDeletedMark) continue;
-    if (record[0] != 0 || TrimRight({record, length()}, 0).size() < 2) break;
-  }
-  return count - listed;
-}
-
-bool RecordFile::HoldsData(uint64_t offset, uint64_t end) {
-  if (end < offset + 2) return false;
-  const size_t size = std::min<uint64_t>(end - offset, length());
-  const uint8_t* bytes = file_.Peek(offset, size);
-  if (bytes == nullptr || bytes[0] == kEndMark) return false;
-  return std::any_of(bytes, bytes + size, [](uint8_t byte) { return byte > ' '; });
+Extent RecordFile::Measure(uint64_t size) {
+  if (costly_ && costly_->stored_count == stored_count_ && costly_->size == size)
+    return costly_->extent;
+  const Extent extent = FindExtent(file_, header_, stored_count_, size);
+  costly_.reset();
+  if (size > OffsetOf(uint64_t{stored_count_} + 1) + kBlockBytes)
+    costly_ = Measurement{stored_count_, size, extent};
+  return extent;
 }
 
 void RecordFile::FailNoRecord(uint64_t recno) const {
@@ -145,7 +138,19 @@ void RecordFile::ForEachBlock(uint32_t first, uint32_t last, size_t workers,
   });
 }
 
-void RecordFile::Write(uint32_t recno, Bytes record) { file_.Write(OffsetOf(recno), record); }
+void RecordFile::Write(uint32_t recno, Bytes record) {
+  RequireSoundHeader();
+  file_.Write(OffsetOf(recno), record);
+}
+
+void RecordFile::RequireSoundHeader() const {
+  if (header_.corrected) {
+    Fail(
+        Code::kCorrupt, file_.path(),
+        ": a length in the header is wrong, so the table can be read but not changed. Make a sound "
+        "copy with \"xbasedb convert\".");
+  }
+}
 
 void RecordFile::RequireWholeRecords() const {
   if (ends_in_data_) {
@@ -156,6 +161,7 @@ void RecordFile::RequireWholeRecords() const {
 }
 
 void RecordFile::CheckRoom(uint64_t added) const {
+  RequireSoundHeader();
   RequireWholeRecords();
   if (count_ + added > kMostRecords)
     Fail(Code::kLimit, file_.path(), ": a table holds at most ", kMostRecords, " records.");

@@ -2,11 +2,9 @@
 
 #include <functional>
 
-#include "table/header.h"
+#include "table/extent.h"
 
 namespace xbase {
-
-constexpr uint8_t kDeletedMark = '*';
 
 // Consecutive records in memory.
 struct RecordBlock {
@@ -31,7 +29,7 @@ class RecordFile {
   // How the header's count and the file's size disagree, as last counted. Empty if they do not.
   const std::string& discrepancy() const { return discrepancy_; }
 
-  // Counts again if the header's count has moved.
+  // Counts again if the header's count has moved, or was wrong.
   void RefreshCount();
   // Counts again, weighing the header against the file's size.
   void Recount();
@@ -65,9 +63,15 @@ class RecordFile {
   [[noreturn]] void FailNoRecord(uint64_t recno) const;
 
  private:
+  struct Measurement {
+    uint32_t stored_count;
+    uint64_t size;
+    Extent extent;
+  };
+
   uint32_t ReadStoredCount();
-  uint32_t CountUnlistedRecords(uint32_t listed, uint32_t whole);
-  bool HoldsData(uint64_t offset, uint64_t end);
+  Extent Measure(uint64_t size);
+  void RequireSoundHeader() const;
   void CheckRoom(uint64_t added) const;
   void SetCount(uint32_t count);
   void GatherSorted(std::span<const uint32_t> recnos, uint8_t* out);
@@ -81,6 +85,7 @@ class RecordFile {
   bool has_leftovers_ = false;  // More than an end mark follows the last record.
   uint8_t first_staged_byte_ = 0;
   std::string discrepancy_;
+  std::optional<Measurement> costly_;  // The last one that had far to read.
   Buffer scratch_;
 };
 
