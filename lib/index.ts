@@ -21,6 +21,7 @@ export type {
 } from './api/types';
 export { type ErrorCode, XbaseError } from './base/errors';
 export type { Value } from './codec/field-readers';
+export type { CopyOptions, FieldChange } from './convert/options';
 export type { Row } from './codec/row-reader';
 export {
   addDays,

@@ -59,6 +59,8 @@ export interface StoredHeader extends NewHeader {
   backlink: Buffer;
   /** How the record count and the file's size disagree, or ''. */
   discrepancy: string;
+  /** What was read although it is not as it should be. */
+  oddities: string[];
   fields: StoredField[];
 }
 

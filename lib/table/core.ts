@@ -82,10 +82,9 @@ export class TableCore {
       unique: options.unique ?? 'first',
       warn,
     });
-    const guess = `it has text that is not ASCII but names no code page, so ${encoding.name} is assumed. If that is wrong, give the encoding option (--encoding).`;
     this.onNonAscii = guessed
       ? () => {
-          warn(guess);
+          this.warnings.guessedEncoding(encoding.name);
         }
       : undefined;
   }

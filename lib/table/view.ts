@@ -45,10 +45,7 @@ export class TableView {
     this.#core = core;
     this.#writes = new Writes(core);
     const onUnreadable = (field: Field, recno: number, why: string): void => {
-      core.warnings.add(
-        `record ${recno}, field ${field.key}: ${why}. Such values read as null.`,
-        `field ${field.index}`,
-      );
+      core.warnings.unreadable(field, recno, why);
     };
     const readMemo = (field: Field, bytes: Buffer, at: number, recno: number): Buffer | null => {
       try {
