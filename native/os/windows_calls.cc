@@ -11,6 +11,7 @@
 namespace xbase::os {
 namespace {
 
+constexpr DWORD kDiskQuotaExceeded = 1295;  // MinGW lacks its name.
 constexpr std::wstring_view kLongPrefix = LR"(\\?\)";
 constexpr std::wstring_view kLongSharePrefix = LR"(\\?\UNC\)";
 
@@ -55,7 +56,7 @@ Code CodeOf(DWORD error) {
     case ERROR_WRITE_PROTECT: return Code::kAccessDenied;
     case ERROR_DISK_FULL:
     case ERROR_HANDLE_DISK_FULL:
-    case ERROR_DISK_QUOTA_EXCEEDED:
+    case kDiskQuotaExceeded:
     case ERROR_FILE_TOO_LARGE: return Code::kDiskFull;
     case ERROR_LOCK_VIOLATION: return Code::kLocked;
     default: return Code::kIo;
