@@ -1,4 +1,4 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 
 import type { Dialect } from '../../files/dialect';
 import type { ImportOptions } from '../../transfer/import/import';
@@ -21,6 +21,11 @@ const EXAMPLES = [
   'xbasedb import more.csv people.dbf --append --date-order dmy --rejects bad.csv',
   'gzip -dc events.ndjson.gz | xbasedb import - events.dbf --dialect vfp',
 ];
+
+function year(text: string): number {
+  if (/^[1-8]\d{3}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be a year of four digits.');
+}
 
 async function run(file: string, name: string, flags: Flags): Promise<void> {
   const { importFile } = await import('../../transfer/import/import.js');
@@ -83,7 +88,7 @@ export function addImport(program: Command): void {
     .optionsGroup('Columns and values:')
     .option('--no-header', 'the first row is data')
     .option('--no-trim', 'keep blanks before text that has no quotes')
-    .option('--epoch <year>', 'the first year that two digits can mean', wholeNumber, 1950)
+    .option('--epoch <year>', 'the first year that two digits can mean', year, 1950)
     .option('--null <text>', 'read this value as a blank (repeatable)', repeated)
     .option('--text <column>', 'keep this column as text (repeatable)', repeated)
     .option('--rename <column=field>', "name this column's field (repeatable)", pairs)

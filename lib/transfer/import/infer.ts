@@ -64,11 +64,11 @@ function dateType(survey: Survey, column: Column, dialect: Dialect | undefined):
 function whyText(profile: Profile, json: boolean): string | undefined {
   const { number, date, logical, text, filled, nested } = profile;
   if (nested !== undefined) return `${quote(nested)} is nested, and is kept as JSON`;
-  const first = text.first?.text.normalize('NFKC').trim() ?? '';
+  const first = text.first?.text.trim() ?? '';
   const reading = readNumber(first, '.');
   if (reading?.doubt === 'code') return `${quote(text.first!)} would lose its spelling as a number`;
   if (reading !== undefined && json) return `${quote(text.first!)} is a string in the file`;
-  if (reading === undefined && readNumber(first, ',')?.value.includes('.') === true)
+  if (reading === undefined && !json && readNumber(first, ',')?.value.includes('.') === true)
     return `${quote(text.first!)} has a comma. If that is the decimal mark, give --decimal ,`;
   if (WITH_UNIT.test(first)) return `${quote(text.first!)} has a unit`;
   const usual = [number, date, logical].find(({ count }) => count > 0 && count * 2 >= filled);

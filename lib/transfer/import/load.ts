@@ -19,7 +19,7 @@ const BLOCK_BYTES = 2 ** 20;
 
 function noteRespelling(
   column: Column,
-  { read, respelt }: Conversion,
+  { read, respelt, advice = '' }: Conversion,
   note: Reporter['note'],
 ): void {
   if (respelt === undefined) return;
@@ -27,7 +27,7 @@ function noteRespelling(
     const value = String(read(respelt.text));
     if (value !== respelt.text)
       note(
-        `${column.label}: values such as ${show(respelt.text)} on line ${respelt.line} are read as ${value}.`,
+        `${column.label}: values such as ${show(respelt.text)} on line ${respelt.line} are read as ${value}. ${advice}`.trim(),
       );
   } catch (error) {
     // Its row will be reported as bad.

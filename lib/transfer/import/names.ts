@@ -106,7 +106,7 @@ export function unknownColumn(
 ): XbaseError {
   return new XbaseError(
     'INVALID_VALUE',
-    `${column.label} has no field in ${table}. ${suggest(column.name, fields)}\n` +
+    `${column.label} has no field in ${table}. ${suggest(column.name, fields)} ` +
       'Nothing was imported. --rename COLUMN=FIELD names its field, and --ignore COLUMN leaves it out.',
   );
 }

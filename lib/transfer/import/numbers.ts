@@ -24,6 +24,7 @@ function grammar(mark: string, separator: string): RegExp {
 }
 
 const GRAMMARS = { '.': grammar('.', ','), ',': grammar(',', '.') };
+const FULL_WIDTH = /[＋-９]/g;
 const SIGNS = new Map([
   ['', ''],
   ['+', ''],
@@ -40,7 +41,8 @@ function withoutExponent(text: string): string {
 }
 
 export function readNumber(text: string, mark: DecimalMark): NumberReading | undefined {
-  const match = text.length <= 100 ? GRAMMARS[mark].exec(text) : null;
+  const narrow = text.replace(FULL_WIDTH, (wide) => wide.normalize('NFKC'));
+  const match = text.length <= 100 ? GRAMMARS[mark].exec(narrow) : null;
   if (match === null) return undefined;
   const [, before = '', grouped = '', separator, fraction, exponent = '', after = ''] = match;
   const sign = SIGNS.get(before + after);

@@ -102,6 +102,11 @@ function wantedColumns(
 }
 
 export function survey(source: Source, options: SurveyOptions, { note, stage }: Reporter): Survey {
+  if (source.delimiter === undefined && options.decimal === ',')
+    throw new XbaseError(
+      'INVALID_ARGUMENT',
+      `${source.name}: the decimal mark of JSON is a point. Leave --decimal out.`,
+    );
   const onlyPoint = source.delimiter === undefined || source.delimiter === ',';
   const given = options.decimal ?? (onlyPoint ? '.' : undefined);
   const rules: ProfileRules = { ...options, marks: given === undefined ? ['.', ','] : [given] };

@@ -17,6 +17,8 @@ export interface Conversion {
   readonly pointed?: boolean;
   /** A value that will not read back as it was written. */
   readonly respelt?: Example | undefined;
+  /** A sentence on how to have it read in another way. */
+  readonly advice?: string | undefined;
 }
 
 function typed(
@@ -55,7 +57,10 @@ function dates(survey: Survey, column: Column): Conversion {
     'a date on the calendar, in a known spelling and order (--date-order).',
     (text) => agreed(orders, (order) => readDate(text, order, survey.rules)),
   );
-  return { read, respelt: column.profile.orders.respelt };
+  const { respelt } = column.profile.orders;
+  const { epoch } = survey.rules;
+  const advice = `Two digits mean a year from ${epoch} to ${epoch + 99}, unless --epoch moves that.`;
+  return { read, respelt, advice: /\d{4}/.test(respelt?.text ?? '') ? undefined : advice };
 }
 
 export function conversionFor(survey: Survey, column: Column, field: Field): Conversion {

@@ -54,7 +54,8 @@ export class JsonRows extends Rows {
         this.#object();
       } catch (error) {
         if (!(error instanceof Stop)) throw error;
-        const cut = error === CUT_SHORT || this.lineEnd(this.#p) >= this.end;
+        const reach = this.#inArray ? this.#p : this.lineEnd(this.#p);
+        const cut = error === CUT_SHORT || reach >= this.end;
         this.#columns.length = known;
         this.#keys.length = 0;
         if (cut && !this.finished) {

@@ -89,7 +89,7 @@ export class Source {
   refuse(line: number, fault: Fault): XbaseError {
     return new XbaseError(
       'INVALID_VALUE',
-      `${this.explain(line, fault)}\nNothing was imported. --rejects FILE sets bad rows aside and imports the rest.`,
+      `${this.explain(line, fault)} Nothing was imported. --rejects FILE sets bad rows aside and imports the rest.`,
     );
   }
 }

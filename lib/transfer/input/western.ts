@@ -33,6 +33,8 @@ export function isWestern(input: Input): boolean {
     if (NONSENSE.test(western.decode(chunk))) return false;
   }
   const bytes = Buffer.from([...seen.keys()].filter((byte) => byte > 127 && seen[byte] === 1));
+  // A text in one of those languages seldom has just one letter that is not ASCII.
+  if (/^[àåçëñ]$/i.test(western.decode(bytes).replace(/\P{L}/gu, ''))) return true;
   return Object.entries(RIVALS).every(([name, alphabets]) => {
     const reading = getEncoding(name).decode(bytes);
     const letters = reading.match(/[\p{Lu}\p{Ll}]/gu) ?? [];

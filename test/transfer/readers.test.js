@@ -1,0 +1,164 @@
+// The byte-level readers and writers against the general ways of doing the same.
+'use strict';
+
+const fs = require('node:fs');
+const path = require('node:path');
+
+const fc = require('fast-check');
+const Papa = require('papaparse');
+
+const { viewOf } = require('../../dist/api/views');
+const { fieldWriter } = require('../../dist/codec/field-writers');
+const { CellWriter } = require('../../dist/transfer/import/cell-writer');
+const { CsvRows } = require('../../dist/transfer/input/csv-rows');
+const { JsonRows } = require('../../dist/transfer/input/json-rows');
+const { database, scratchDir } = require('../support/scratch');
+
+const textOf = (units, maxLength = 6) => fc.string({ unit: fc.constantFrom(...units), maxLength });
+const TEXT = textOf(['a', '1', ' ', '"', ',', ';', '\t', '\n', '\r', '\\', 'é', '😀', '{', ']']);
+/** Small windows put their edge at every place in a row. */
+const WINDOW = fc.integer({ min: 2, max: 40 });
+
+function readAll(dir, text, open) {
+  const name = path.join(dir, 'input');
+  fs.writeFileSync(name, text);
+  const fd = fs.openSync(name, 'r');
+  try {
+    const rows = open({ name, fd, start: 0, end: Buffer.byteLength(text) });
+    const found = [];
+    while (rows.next()) {
+      const cells = Array.from({ length: rows.count }, (_, i) => rows.text(i));
+      found.push({ cells, line: rows.line, fault: rows.fault, raw: rows.raw });
+    }
+    return found;
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+function readCsv(dir, text, delimiter, size) {
+  const start = { position: 0, line: 1 };
+  return readAll(dir, text, (input) => new CsvRows(input, start, { delimiter, trim: false }, size));
+}
+
+test('CSV is read as Papa Parse reads it', () => {
+  const dir = scratchDir();
+  const row = fc.array(
+    TEXT.filter((text) => !/^[\t ]+$/.test(text)),
+    { maxLength: 20 },
+  );
+  const style = fc.record({
+    delimiter: fc.constantFrom(',', ';', '\t'),
+    newline: fc.constantFrom('\n', '\r\n', '\r'),
+    quotes: fc.boolean(),
+  });
+  fc.assert(
+    fc.property(fc.array(row, { maxLength: 5 }), style, WINDOW, (rows, config, size) => {
+      const lines = rows.map((cells) => Papa.unparse([['x', ...cells]], config));
+      const text = lines.join(config.newline);
+      const found = readCsv(dir, text, config.delimiter, size);
+      expect(found.map(({ cells }) => cells)).toEqual(Papa.parse(text, config).data);
+      const lineOf = (i) =>
+        lines.slice(0, i).flatMap((line) => line.split(/\r\n|\r|\n/)).length + 1;
+      expect(found.map(({ line, raw }) => [line, raw])).toEqual(
+        lines.map((raw, i) => [lineOf(i), raw]),
+      );
+    }),
+    { numRuns: 400 },
+  );
+});
+
+test('broken CSV and NDJSON read the same through any window', () => {
+  const dir = scratchDir();
+  const csv = textOf(['a', ' ', '"', '"', ',', '\n', '\r'], 40);
+  const json = textOf(
+    ['{"a":1}', '{', '"b"', ':', '"x\\"', 'true', ',', '}', '\n', '\r\n', '12'],
+    16,
+  );
+  const readJson = (text, size) =>
+    readAll(dir, `{}\n${text}`, (input) => new JsonRows(input, [], size)).map((row) =>
+      row.fault ? { ...row, cells: [] } : row,
+    );
+  fc.assert(
+    fc.property(csv, json, WINDOW, (a, b, size) => {
+      expect(readCsv(dir, a, ',', size)).toEqual(readCsv(dir, a, ','));
+      expect(readJson(b, size)).toEqual(readJson(b));
+    }),
+    { numRuns: 300 },
+  );
+});
+
+test('JSON is read as JSON.parse reads it', () => {
+  const dir = scratchDir();
+  const value = fc.oneof(
+    TEXT,
+    fc.double({ noNaN: true, noDefaultInfinity: true }),
+    fc.jsonValue({ maxDepth: 2 }),
+  );
+  const objects = fc.array(fc.dictionary(TEXT, value, { maxKeys: 20 }), { maxLength: 4 });
+  const cellOf = (cell = null) =>
+    typeof cell === 'string' ? cell : cell === null ? '' : JSON.stringify(cell);
+  fc.assert(
+    fc.property(
+      objects,
+      fc.constantFrom(0, 2),
+      fc.boolean(),
+      WINDOW,
+      (rows, indent, array, size) => {
+        const write = (item) => JSON.stringify(item, null, indent);
+        const columns = [];
+        const text = array ? write(rows) : rows.map(write).join('\n');
+        const found = readAll(dir, text, (input) => new JsonRows(input, columns, size));
+        expect(columns).toEqual([...new Set(rows.flatMap(Object.keys))]);
+        expect(found.map(({ cells }) => columns.map((_, i) => cells[i] ?? ''))).toEqual(
+          rows.map((row) => columns.map((key) => cellOf(row[key]))),
+        );
+      },
+    ),
+    { numRuns: 300 },
+  );
+});
+
+test('a plain value gets the bytes that the API would write', () => {
+  const fields = [
+    { name: 'C', type: 'C', length: 4 },
+    { name: 'N', type: 'N', length: 3 },
+    { name: 'P', type: 'N', length: 5, decimals: 2 },
+    { name: 'D', type: 'D' },
+    { name: 'L', type: 'L' },
+  ];
+  const { schema, writer, encoding } = viewOf(database().create('t', { fields })).core;
+  const date = fc.tuple(
+    fc.constantFrom('0000', '1900', '2024'),
+    fc.integer({ min: 0, max: 13 }),
+    fc.integer({ min: 27, max: 32 }),
+  );
+  const texts = fc.oneof(
+    textOf(['0', '1', '9', '.', '-', 'é']),
+    date.map(([year, month, day]) => `${year}-${String(month).padStart(2, '0')}-${day}`),
+    fc.constantFrom('true', 'false', 'tru'),
+  );
+  const plain = new Set();
+  fc.assert(
+    fc.property(texts, (text) => {
+      for (const field of schema.fields) {
+        const read = () => (field.type === 'L' ? JSON.parse(text) : text);
+        const cell = new CellWriter(
+          0,
+          field,
+          { read, pointed: true },
+          fieldWriter(field, { encoding }),
+        );
+        const [quick, general] = [Buffer.from(writer.blank), Buffer.from(writer.blank)];
+        const bytes = Buffer.from(text);
+        if (cell.writePlain(bytes, 0, bytes.length, quick, 0)) {
+          plain.add(field.name);
+          cell.writeText(text, general, 0);
+        }
+        expect(quick.toString('latin1')).toBe(general.toString('latin1'));
+      }
+    }),
+    { numRuns: 1500 },
+  );
+  expect(plain.size).toBe(fields.length);
+});
