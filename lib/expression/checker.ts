@@ -16,16 +16,7 @@ import { binary, unary } from './operators';
 import { parse, type Syntax } from './parser';
 import type { Scope } from './scope';
 import { convert, instantTerm, Site } from './site';
-import {
-  literalTerm,
-  nullTerm,
-  numberNode,
-  opWith,
-  type Term,
-  term,
-  textNode,
-  TYPE_NAMES,
-} from './term';
+import { literalTerm, nullTerm, numberNode, type Term, term, textNode, TYPE_NAMES } from './term';
 
 const SHORT_NAME_LENGTH = 10;
 
@@ -46,12 +37,18 @@ function logicalTerm(value: boolean | null): Term {
 /** `{^2024-02-29}`, `{^2024-02-29 13:30:00}`, `{02/29/24}` or the blank `{}`. */
 function dateTerm(site: Site, text: string): Term {
   if (/^[\s/.-]*$/.test(text)) return instantTerm(0, 'D');
-  if (/^\s*\d\d?[/.-]\d\d?[/.-]\d+\s*$/.test(text))
-    return term('D', opWith('readDate', [site.scope.epoch], textNode(text)));
-  const iso = text
+  const american = /^\s*(\d\d?)[/.-](\d\d?)[/.-](\d\d|\d{4})\s*$/.exec(text);
+  const { epoch } = site.scope;
+  const fullYear = (year: string): string =>
+    year.length > 2
+      ? year
+      : String(epoch + ((Number(year) + 100 - (epoch % 100)) % 100)).padStart(4, '0');
+  const iso = (
+    american === null ? text : `${fullYear(american[3]!)}-${american[1]!}-${american[2]!}`
+  )
     .trim()
     .replace(/^\^/, '')
-    .replace(/\b\d\b/g, '0$&')
+    .replace(/(?<![.\d])\d\b|(?<=^\d{4}\.(?:\d\d?\.)?)\d\b/g, '0$&')
     .replace(/^(\d{4})[/.](\d\d)[/.]/, '$1-$2-')
     .replace(/,\s*|\s+/, 'T');
   const instant =
@@ -124,6 +121,8 @@ export function checkSyntax(syntax: Syntax, source: string, scope: Scope): Term 
   const siteOf = (name: string, index = syntax.index): Site => new Site(scope, name, source, index);
   switch (syntax.kind) {
     case 'number':
+      if (!Number.isFinite(Number(syntax.text)))
+        siteOf('').fail('expectedValue', 'This number is too large.');
       return literalTerm(Number(syntax.text), /\.(\d*)/.exec(syntax.text)?.[1]?.length);
     case 'string':
       return textTerm(siteOf(''), syntax.text);

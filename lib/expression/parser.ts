@@ -132,7 +132,7 @@ class Parser {
     return inner;
   }
 
-  #named({ text, index }: Token): Syntax {
+  #named({ text, index }: Token, outermost = true): Syntax {
     const open = this.#peek().index;
     if (this.#accept('(')) {
       const args: Syntax[] = [];
@@ -150,7 +150,8 @@ class Parser {
       this.#fail('expectedValue', `A field name is needed here, not ${describeToken(name)}.`);
     this.#next++;
     // In _FIELD->CUST->NAME the first alias only says that a field follows.
-    if (/^_?FIELD$/i.test(text) && this.#peek().text === '->') return this.#named(name);
+    if (/^_?FIELD$/i.test(text) && this.#peek().text === '->' && outermost)
+      return this.#named(name, false);
     return { kind: 'field', index, alias: text, name: name.text };
   }
 

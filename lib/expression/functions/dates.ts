@@ -1,9 +1,10 @@
 import type { OpName } from '../../../types/opcodes';
 import { MS_PER_DAY } from '../../date/calendar';
+import { MONTH_NAMES, WEEKDAY_NAMES } from '../../date/names';
 import { convert, type Site } from '../site';
 import { literalTerm, type Node, numberNode, op, opWith, type Term, term, textNode } from '../term';
 import { define, type Definition, type Definitions } from './definition';
-import { readByPicture, writeByPicture } from './pictures';
+import { NAME_WIDTH, nameOf, readByPicture, writeByPicture } from './pictures';
 
 const AMERICAN = 'MM/DD/YY';
 const ZERO = literalTerm(0);
@@ -57,6 +58,19 @@ function sortable(site: Site, date: Term): Term {
   return term('C', op('dateToText', dayOf(site, date)), [date], 8);
 }
 
+/** Sunday is 1, and the blank date 0. */
+function weekday(day: Node): Node {
+  const one = numberNode(1);
+  const counted = op('add', op('modulo', op('add', day, one), numberNode(7)), one);
+  return op('multiply', counted, op('less', ZERO.node, day));
+}
+
+function naming(ordinalOf: (day: Node) => Node, names: readonly string[]): Definition {
+  return define('x', (site, date) =>
+    term('C', nameOf(ordinalOf(dayOf(site, date)), names), [date], NAME_WIDTH),
+  );
+}
+
 function makeDate(site: Site, args: readonly Term[]): Node {
   const [year, month, day] = args;
   if (year === undefined || month === undefined || day === undefined)
@@ -83,15 +97,9 @@ export const DATE_FUNCTIONS: Definitions = {
   YEAR: datePart('year', 5),
   MONTH: datePart('month', 3),
   DAY: datePart('day', 3),
-  DOW: define('x', (site, date) => {
-    const day = dayOf(site, date);
-    const weekday = op(
-      'add',
-      op('modulo', op('add', day, numberNode(1)), numberNode(7)),
-      numberNode(1),
-    );
-    return term('N', op('multiply', weekday, op('less', ZERO.node, day)), [date], 3);
-  }),
+  DOW: define('x', (site, date) => term('N', weekday(dayOf(site, date)), [date], 3)),
+  CDOW: naming(weekday, WEEKDAY_NAMES),
+  CMONTH: naming((day) => op('month', day), MONTH_NAMES),
   DATE: define('?NNN', (site, ...args) =>
     term('D', args.length === 0 ? dayOfInstant(NOW) : makeDate(site, args), args),
   ),
@@ -101,11 +109,8 @@ export const DATE_FUNCTIONS: Definitions = {
     const scaled = [MS_PER_DAY, 3_600_000, 60_000, 1000].map((unit, i) =>
       op('multiply', i === 0 ? makeDate(site, args) : (args[i + 2] ?? ZERO).node, numberNode(unit)),
     );
-    return term(
-      'T',
-      scaled.reduce((sum, part) => op('add', sum, part)),
-      args,
-    );
+    const instant = scaled.reduce((sum, part) => op('add', sum, part));
+    return term('T', op('multiply', instant, op('less', ZERO.node, scaled[0]!)), args);
   }),
   TTOC: define('T?N', (_, time) => {
     const day = dayOfInstant(op('add', time.node, numberNode(500)));

@@ -7,23 +7,23 @@ import type { Scope } from '../scope';
 import { type Node, numberNode, op, opWith, textNode } from '../term';
 import { slice } from './text';
 
-const NAME_WIDTH = 9;
-/** Month 0, of the blank date, has a blank name. */
-const PADDED_NAMES = ['', ...MONTH_NAMES].map((name) => name.padEnd(NAME_WIDTH)).join('');
+/** The letters in September and in Wednesday. */
+export const NAME_WIDTH = 9;
 const SHORT_NAMES = MONTH_NAMES.map((name) => `|${name.slice(0, 3).toUpperCase()}`).join('');
+
+/** The name that `ordinal` counts to, from 1. It is empty for 0. */
+export function nameOf(ordinal: Node, names: readonly string[]): Node {
+  const all = textNode(['', ...names].map((name) => name.padEnd(NAME_WIDTH)).join(''));
+  const start = op('add', op('multiply', ordinal, numberNode(NAME_WIDTH)), numberNode(1));
+  return op('trimRight', op('substring', all, start, numberNode(NAME_WIDTH)));
+}
 
 export function writeByPicture(day: Node, picture: string): Node {
   const stored = op('dateToText', day);
   const write = ({ kind, text }: Piece): Node => {
     if (kind === 'literal') return textNode(text);
     if (kind !== 'monthName') return slice(stored, STORED_OFFSETS[kind] + 1, 2);
-    const before = op('multiply', op('month', day), numberNode(NAME_WIDTH));
-    const name = op(
-      'substring',
-      textNode(PADDED_NAMES),
-      op('add', before, numberNode(1)),
-      numberNode(NAME_WIDTH),
-    );
+    const name = nameOf(op('month', day), MONTH_NAMES);
     return opWith('pad', [0], name, numberNode(text.length), textNode(' '));
   };
   const [first = textNode(''), ...rest] = splitPicture(picture).map(write);

@@ -51,7 +51,7 @@ function padding(halvesOnLeft: number): Definition {
     return term(
       'C',
       opWith('pad', [halvesOnLeft], text, width.node, filler.node),
-      [value, width],
+      [value, width, filler],
       mostOf(width),
     );
   });
@@ -63,6 +63,31 @@ function counting(takes: string, name: OpName): Definition {
 
 function repeat(text: Term, times: Term): Term {
   return term('C', op('repeat', text.node, times.node), [text, times], text.length * mostOf(times));
+}
+
+function atLeast(value: Node, least: number): Node {
+  return op('choose', op('less', value, numberNode(least)), numberNode(least), value);
+}
+
+/** Whether the first character is one that changes when it is put in any of these cases. */
+function changesIn(...cases: ('upper' | 'lower')[]): Definition {
+  return define('C', ({ scope }, text) => {
+    // Two bytes hold any letter that has a case.
+    const first = slice(text.node, 1, scope.encoding.name === 'utf-8' ? 2 : 1);
+    const ascii = op('less', op('asc', first), numberNode(128));
+    const letter = op('choose', ascii, slice(first, 1, 1), first);
+    const stays = cases.map((to) =>
+      op('equal', op('comparePrefix', letter, changeCase(letter, to, scope)), numberNode(0)),
+    );
+    return term(
+      'L',
+      op(
+        'not',
+        stays.reduce((a, b) => op('and', a, b)),
+      ),
+      [text],
+    );
+  });
 }
 
 const trim = sameLength((text) => op('trimRight', text));
@@ -85,8 +110,9 @@ export const TEXT_FUNCTIONS: Definitions = {
   }),
   SUBSTR: define('CN?N', (_, text, start, count = REST) => substring(text, start, count)),
   STUFF: define('CNNC', (_, text, start, count, insert) => {
-    const head = op('substring', text.node, ONE.node, op('subtract', start.node, ONE.node));
-    const tail = op('substring', text.node, op('add', start.node, count.node), REST.node);
+    const from = atLeast(start.node, 1);
+    const head = op('substring', text.node, ONE.node, op('subtract', from, ONE.node));
+    const tail = op('substring', text.node, op('add', from, atLeast(count.node, 0)), REST.node);
     const removed =
       start.literal === undefined || count.literal === undefined
         ? 0
@@ -147,6 +173,9 @@ export const TEXT_FUNCTIONS: Definitions = {
       text,
     ]),
   ),
+  ISALPHA: changesIn('upper', 'lower'),
+  ISLOWER: changesIn('upper'),
+  ISUPPER: changesIn('lower'),
   ISDIGIT: define('C', (_, text) =>
     term(
       'L',
