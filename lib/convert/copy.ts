@@ -53,7 +53,6 @@ export function planCopy(
   core.flushPending();
   const dialect = options.dialect ?? (core.facts.dialect === 'dbase7' ? 'vfp' : core.facts.dialect);
   const encoding = getEncoding(options.encoding ?? core.encoding.name);
-  const canReject = dialect === 'vfp' || (options.unique ?? defaults.unique) === 'reject';
   const source = new Source(view);
   const plans = planFields(source, { dialect, encoding }, changes);
   const fill = (copy: TableCore): void => {
@@ -62,7 +61,7 @@ export function planCopy(
   return {
     wanted: {
       fields: plans.map(({ definition }) => definition),
-      tags: tags ? planTags(core, plans, canReject) : [],
+      tags: tags ? planTags(core, plans, { ...defaults, ...options, dialect }) : [],
       overwrite,
       memoBlockSize,
       // A guess is not written down as a fact.

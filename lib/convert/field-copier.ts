@@ -92,7 +92,7 @@ export function fieldCopier(
     } else if (!moved && !dropsNulls) {
       throw new XbaseError(
         'UNSUPPORTED',
-        `the value is NULL, which the new field cannot hold. Use the vfp dialect, or let it become blank with ${changeAdvice(field, '{ nullable: false }')}.`,
+        `the value is NULL, which the new field cannot hold. Use the vfp dialect, or let it become blank with ${changeAdvice(field, { nullable: false })}.`,
       );
     }
   };

@@ -27,7 +27,7 @@ type Shape = Pick<FieldDefinition, 'type' | 'length' | 'decimals' | 'binary'>;
 const INTEGER_WIDTH = 11;
 const BLOB_TYPES: Partial<Record<Dialect, string>> = { vfp: 'W', foxpro: 'G', dbase4: 'B' };
 
-function refuse(source: Source, field: Field, reason: string, change: string): never {
+function refuse(source: Source, field: Field, reason: string, change: FieldChange): never {
   const advice = `Use another dialect, or ${changeAdvice(field, change)}.`;
   throw source.locate(new XbaseError('UNSUPPORTED', `${reason} ${advice}`), field);
 }
@@ -43,7 +43,7 @@ function textShape(source: Source, field: Field, { dialect, encoding }: Target):
   const { longestText } = DIALECTS[dialect];
   if (length > longestText) {
     const reason = `it needs ${length} bytes, and a ${dialect} field has at most ${longestText}.`;
-    refuse(source, field, reason, "{ type: 'M' }");
+    refuse(source, field, reason, { type: 'M' });
   }
   const visual = dialect === 'vfp';
   return { type: visual ? field.type : 'C', length, binary: visual && field.binary };
@@ -62,7 +62,7 @@ function fittedShape(source: Source, field: Field, dialect: Dialect, type: strin
   const room = Math.max(length - whole - 1, 0);
   if (whole > length || needed > room) {
     const reason = `its values have up to ${whole} places before the point and ${needed} after it, and a ${dialect} number has ${length} in all.`;
-    refuse(source, field, reason, "{ type: 'C', length: 40 }");
+    refuse(source, field, reason, { type: 'C', length: 40 });
   }
   return { type, length, decimals: Math.max(needed, Math.min(field.decimals, room)) };
 }
@@ -82,7 +82,7 @@ function blobShape(source: Source, field: Field, dialect: Dialect): Shape {
   if (dialect === 'vfp' && type === 'M') return { type, binary: true };
   if ('GP'.includes(type) && DIALECTS[dialect].types.includes(type)) return { type };
   return {
-    type: BLOB_TYPES[dialect] ?? refuse(source, field, `${dialect} has no binary fields.`, 'false'),
+    type: BLOB_TYPES[dialect] ?? refuse(source, field, `${dialect} has no binary fields.`, false),
   };
 }
 
@@ -115,7 +115,7 @@ function shapeOf(source: Source, field: Field, target: Target): Shape {
     case 'dateTime':
     case 'timestamp7':
       if (visual) return { type: 'T' };
-      refuse(source, field, `${dialect} cannot store a time of day.`, "{ type: 'C', length: 23 }");
+      refuse(source, field, `${dialect} cannot store a time of day.`, { type: 'C', length: 23 });
   }
 }
 
@@ -128,13 +128,13 @@ function planField(
   const { dialect, encoding } = target;
   const visual = dialect === 'vfp';
   if (change.name === undefined && !isFieldName(foldName(from.key), encoding)) {
-    const advice = `Give it another with ${changeAdvice(from, "{ name: 'NEW' }")}.`;
+    const advice = `Give it another with ${changeAdvice(from, { name: 'NEW' })}.`;
     throw source.locate(new XbaseError('UNSUPPORTED', `${NAME_RULE} ${advice}`), from);
   }
   const retyped = change.type !== undefined;
   const counter = retyped ? undefined : from.autoIncrement;
   if (counter !== undefined && !visual && change.autoIncrement !== false)
-    refuse(source, from, `${dialect} has no autoincrement.`, '{ autoIncrement: false }');
+    refuse(source, from, `${dialect} has no autoincrement.`, { autoIncrement: false });
   // These two have a blank, which Visual FoxPro's binary numbers lack.
   const hasBlank = from.storage === 'double7' || (from.storage === 'integer7' && from.type === 'I');
   const sized = change.length !== undefined && from.storage === 'text';

@@ -1,15 +1,15 @@
 import { located, XbaseError } from '../base/errors';
-import { show } from '../base/wording';
 import { fieldReader, type FieldReader, type ReadSettings } from '../codec/field-readers';
 import type { Field } from '../codec/schema';
 import { native } from '../native';
 import type { TableCore } from '../table/core';
 import { RowIterator } from '../table/row-iterator';
 import type { TableView } from '../table/view';
+import type { FieldChange } from './options';
 
-/** How to get past a field that cannot be copied as it is. */
-export function changeAdvice({ key }: Field, change: string): string {
-  return `the option fields: { ${show(key)}: ${change} }`;
+/** How to get past a field that cannot be copied as it is, in JSON so that it suits the command too. */
+export function changeAdvice({ key }: Field, change: FieldChange): string {
+  return `the option fields: ${JSON.stringify({ [key]: change })} (--fields-json)`;
 }
 
 /** The table being copied. Where an ordinary read would warn and give null, this refuses. */
@@ -35,7 +35,7 @@ export class Source {
           return native.memoRead(core.handle, bytes, at + field.offset, field.length);
         throw new XbaseError(
           'CORRUPT',
-          `the memo file is missing or damaged. Restore it, or leave the field out with ${changeAdvice(field, 'false')}.`,
+          `the memo file is missing or damaged. Restore it, or leave the field out with ${changeAdvice(field, false)}.`,
         );
       },
     };

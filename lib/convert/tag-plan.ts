@@ -3,11 +3,15 @@
 import { XbaseError } from '../base/errors';
 import { foldName } from '../codec/schema';
 import { type Token, tokenize } from '../expression/lexer';
+import { type Dialect, DIALECTS } from '../files/dialect';
+import { stemOf } from '../files/folder';
 import type { TableCore } from '../table/core';
 import { LONGEST_FIELD_NAME } from '../table/field-definition';
+import type { CommonOptions } from '../table/options';
 import type { TagDefinition } from '../tags/tag-changes';
 import type { FieldPlan } from './field-plan';
 
+const LONGEST_TAG_NAME = 10;
 const WAY_OUT = 'Copy the table with the option tags: false (--no-tags), and make its tags afresh.';
 
 function isSymbol(token: Token | undefined, ...texts: string[]): boolean {
@@ -33,13 +37,33 @@ function renameFields(text: string, newNameOf: (name: string) => string | undefi
 }
 
 /**
- * @param canReject - Whether the copy's unique tags can go on refusing duplicates.
+ * The tag of a single-tag file is named after the file, which need not suit a tag. Such a name
+ * loses the table's name from its front, and then whatever else does not fit.
+ */
+function nameTags(names: readonly string[], table: string, dialect: Dialect): string[] {
+  const longest = DIALECTS[dialect].index === 'ntx' ? Infinity : LONGEST_TAG_NAME;
+  const fit = (name: string): string => name.replace(/[^\p{L}\d_]/gu, '_').slice(0, longest);
+  const prefix = `${foldName(stemOf(table))}_`;
+  const taken = new Set(names.map(foldName));
+  return names.map(foldName).map((name, i, all) => {
+    if (fit(name) === name && all.indexOf(name) === i) return name;
+    const stem = fit(name.startsWith(prefix) && name !== prefix ? name.slice(prefix.length) : name);
+    let fresh = stem;
+    for (let n = 2; taken.has(fresh); n++)
+      fresh = `${stem.slice(0, longest - String(n).length)}${n}`;
+    taken.add(fresh);
+    return fresh;
+  });
+}
+
+/**
+ * @param options - The copy's, with the defaults of its database.
  * @throws {@link XbaseError} naming a tag or an index that would be lost.
  */
 export function planTags(
   { tags, schema, facts, path }: TableCore,
   fields: readonly FieldPlan[],
-  canReject: boolean,
+  options: CommonOptions & { dialect: Dialect },
 ): TagDefinition[] {
   // An index that is missing altogether has nothing left to lose.
   const unread = tags.faults.find((fault) => facts.folder.find(fault.path) !== undefined);
@@ -54,17 +78,26 @@ export function planTags(
     const plan = fields.find(({ from }) => from === field);
     return plan && foldName(plan.definition.name);
   };
-  return tags.all.map(({ name, expression, filter, unique, stored, file, plan, hindrance }) => {
-    const refusal = (reason: string): XbaseError =>
-      new XbaseError('UNSUPPORTED', `${file.path}, tag ${name}: ${reason} ${WAY_OUT}`);
+  const names = nameTags(
+    tags.all.map(({ name }) => name),
+    path,
+    options.dialect,
+  );
+  const canReject = options.dialect === 'vfp' || options.unique === 'reject';
+  return tags.all.map(({ name, expression, filter, unique, stored, file, plan, hindrance }, i) => {
+    const refusal = (reason: string, advice = WAY_OUT): XbaseError =>
+      new XbaseError('UNSUPPORTED', `${file.path}, tag ${name}: ${reason} ${advice}`);
     if (plan === undefined) throw refusal(`its keys cannot be computed: ${hindrance ?? ''}`);
     if (stored.candidate && !canReject) {
       throw refusal(
-        "only vfp records that a tag refuses duplicates, so the copy would need the option unique: 'reject'.",
+        `${options.dialect} cannot record that a tag refuses duplicates.`,
+        "Give the option unique: 'reject' (--unique reject), now and whenever the copy is opened.",
       );
     }
+    if (names[i] !== foldName(name))
+      options.onWarning?.(`${file.path}: tag ${name} is called ${names[i]!} in the copy.`);
     return {
-      name,
+      name: names[i]!,
       expression: renameFields(expression, newNameOf),
       filter: renameFields(filter, newNameOf),
       unique: stored.candidate ? 'reject' : unique && 'first',

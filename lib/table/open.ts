@@ -79,6 +79,7 @@ function openOwnIndexes(core: TableCore, own: { files: IndexFile[]; faults: Inde
 }
 
 function warnOfOddities({ facts, schema, warnings, onNonAscii }: TableCore): void {
+  for (const oddity of facts.header.oddities) warnings.add(`${oddity}.`);
   if (facts.header.discrepancy !== '') warnings.add(`${facts.header.discrepancy}.`);
   if (facts.text.warning !== undefined) warnings.add(facts.text.warning);
   if (facts.header.fields.some(({ name }) => name.some((byte) => byte > 127))) onNonAscii?.();

@@ -16,6 +16,14 @@ export class Warnings {
     return [...this.#messages.values()];
   }
 
+  /** Each message without the path, after its topic. */
+  get entries(): [topic: string, message: string][] {
+    return Array.from(this.#messages, ([topic, placed]) => [
+      topic,
+      placed.slice(this.#path.length + 2),
+    ]);
+  }
+
   /** @param topic - Only the first message on a topic is kept. */
   add(message: string, topic = message): void {
     if (this.#messages.has(topic)) return;

@@ -202,6 +202,18 @@ describe('from a damaged table', () => {
   });
 });
 
+test('a tag that is named after its file gets a name that the copy can hold', () => {
+  const source = createPeople(database(), 3, { dialect: 'clipper', tags: [TAGS[0]] });
+  for (const file of ['people_id', 'people_by_id', 'by-city-and-id', 'by-city-and-name'])
+    source.createTags([{ name: `T${source.tags.length}`, expression: 'CITY' }], { file });
+  const heard = [];
+  const onWarning = (message) => heard.push(message);
+  const copy = database().copyTable(source, 'copy', { dialect: 'foxpro', onWarning });
+  const names = ['ID', 'PEOPLE_ID', 'BY_ID', 'BY_CITY_AN', 'BY_CITY_A2'];
+  expect(copy.tags.map(({ name }) => name)).toEqual(names);
+  expect(heard).toEqual(names.slice(2).map((name) => expect.stringContaining(`called ${name} `)));
+});
+
 test('a tag that the dialect cannot have is refused', () => {
   const tagged = (field, tag) =>
     tableOf(field, [], { tags: [{ name: 'T', expression: 'V', ...tag }] });
