@@ -3,6 +3,8 @@ import type { LockProtocol } from './shapes';
 /** What `native/binding/locking.cc` exports. A target is a record number, 0 for appending, or -1 for the file. */
 export interface LockingCalls {
   lockSetProtocol(table: number, protocol: LockProtocol): void;
+  /** How the header's count and the file's size disagreed under the header lock, since the last call. */
+  takeDiscrepancy(table: number): string | undefined;
   /** @param timeout - Milliseconds, or -1 for no limit. */
   lockConfigure(table: number, timeout: number, enforced: boolean): void;
   /** Takes each table's target, or none of them. A record need not exist. */

@@ -76,3 +76,9 @@ export function refresh({ core }: TableView): void {
   core.version++;
   native.tableRefresh(core.handle);
 }
+
+/** Warns if the header's count and the file's size were found to disagree while no one was appending. */
+export function reportDiscrepancy({ handle, warnings }: TableCore): void {
+  const found = native.takeDiscrepancy(handle);
+  if (found !== undefined) warnings.add(`${found}.`);
+}

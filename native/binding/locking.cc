@@ -18,7 +18,21 @@ LockTarget ReadTarget(const Argument& given) {
 void LockSetProtocol(const Call& call) {
   const auto protocol = call[1].OneOf<LockProtocol>(
       {"foxpro", "dbase", "dbase-signed", "clipper", "clipper-ntxlock2", "harbour64"});
-  call.Table(Use::kChange)->table.SetLockProtocol(protocol);
+  const TableUse use = call.Table(Use::kChange);
+  OpenTable& table = *use;
+  table.SetLockProtocol(protocol);
+  if (table.records().discrepancy().empty()) return;
+  // It is no discrepancy if another user is in the middle of an append.
+  if (const std::optional<Lock> header = table.locks().TryHeader()) {
+    table.Refresh();
+    table.records().Recount();
+    table.locks().NoteDiscrepancy(table.records().discrepancy());
+  }
+}
+
+Napi::Value TakeDiscrepancy(const Call& call) {
+  const std::string found = call.Table(Use::kRead)->table.locks().TakeDiscrepancy();
+  return found.empty() ? call.env().Undefined() : Napi::String::New(call.env(), found);
 }
 
 void LockConfigure(const Call& call) {
@@ -63,11 +77,13 @@ void TableRefresh(const Call& call) { call.Table(Use::kRead)->table.Refresh(); }
 
 Napi::Value RecordMemo(const Call& call) {
   const TableUse use = call.Table(Use::kRead);
-  const size_t offset = call[4].Uint32();
-  const size_t start = call[3].Uint32() + offset;
+  const size_t at = call[3].Uint32();
+  const uint32_t offset = call[4].Uint32();
   const size_t length = call[5].Byte();
-  const Bytes field = call[2].View(start + length).subspan(start, length);
-  if (!ReadSteadyMemo(*use, call[1].Uint32(), offset, field, use->memo)) return call.env().Null();
+  const Bytes records = call[2].View(at + offset + length).subspan(at);
+  const SteadyMemos::Request request{0, call[1].Uint32(), offset, records.subspan(offset, length),
+                                     records.size() / use->table.records().length()};
+  if (!SteadyMemos(*use).Read(request, use->memo)) return call.env().Null();
   return ToBuffer(call.env(), use->memo);
 }
 
@@ -85,6 +101,7 @@ bool Interrupted(const Call& /*call*/) { return os::Interrupted(); }
 
 void ExportLocking(Exports& exports) {
   exports.Add<LockSetProtocol>("lockSetProtocol");
+  exports.Add<TakeDiscrepancy>("takeDiscrepancy");
   exports.Add<LockConfigure>("lockConfigure");
   exports.Add<LockTake>("lockTake");
   exports.Add<LockRelease>("lockRelease");

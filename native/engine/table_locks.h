@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "engine/lock_protocol.h"
 
 namespace xbase {
@@ -58,6 +60,13 @@ class TableLocks {
   // The header, and `added` records after the count that `recount` finds with the header held.
   AppendLock Append(uint32_t added, const std::function<uint32_t()>& recount);
 
+  // A count that disagrees with the file's size while the header is held means that a program
+  // crashed. It is kept here until it has been reported.
+  void NoteDiscrepancy(const std::string& found) {
+    if (!found.empty()) discrepancy_ = found;
+  }
+  std::string TakeDiscrepancy() { return std::exchange(discrepancy_, {}); }
+
   Lock Index(CachedFile& file, IndexFormat format, os::LockMode mode);
   Lock Memo(CachedFile& file, MemoFormat format);
 
@@ -78,6 +87,7 @@ class TableLocks {
   os::LockMode mode_;
   bool needed_ = true;
   bool enforced_ = false;
+  std::string discrepancy_;
   const CachedFile* looked_at_ = nullptr;  // The index last checked for waiting writers, and when.
   Clock::time_point looked_;
 };
