@@ -7,6 +7,7 @@ import { MemoPack } from '../codec/memo-pack';
 import { Patch } from '../codec/row-writer';
 import { native } from '../native';
 import type { TableCore } from './core';
+import { reportDiscrepancy } from './locks';
 
 const BLOCK_BYTES = 2 ** 20;
 const FIRST_BLOCK_ROWS = 64;
@@ -34,6 +35,7 @@ export class Writes {
     }
     const recno = native.recordAppend(core.handle, patch.values, patch.memos.take());
     this.#spare = patch;
+    reportDiscrepancy(core);
     return recno;
   }
 
@@ -86,6 +88,7 @@ export class Writes {
       native.bulkAbort(core.handle);
       core.version++;
     }
+    reportDiscrepancy(core);
     return total;
   }
 
