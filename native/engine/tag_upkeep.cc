@@ -3,6 +3,7 @@
 #include "engine/exclusive_use.h"
 #include "engine/tag_builder.h"
 #include "engine/write_scope.h"
+#include "index/ntx/ntx_file.h"
 
 namespace xbase {
 namespace {
@@ -78,7 +79,7 @@ void ChangeTags(OpenTable& table, const std::vector<OpenIndex*>& created, Change
 }
 
 // Adds an empty tag, in place of the one of its name, or of the only one that the file can hold.
-void AddTag(OpenIndex& index, const NewTag& wanted) {
+void AddTag(OpenTable& table, OpenIndex& index, const NewTag& wanted) {
   const IndexFormat format = index.identity().format;
   const bool sole = format != IndexFormat::kCdx && format != IndexFormat::kMdx;
   const auto& tags = index.tags();
@@ -89,6 +90,8 @@ void AddTag(OpenIndex& index, const NewTag& wanted) {
   if (format == IndexFormat::kNtx) {
     header.stored_descending = header.descending;
     if (old != tags.end()) header.marks = (*old)->tag().header().marks;
+    if (table.locks().ranges().protocol() == LockProtocol::kClipperLock2)
+      header.marks |= ntx::kHighLocks;
   }
   if (old != tags.end()) index.DropTag(**old);
   index.AddTag(header).Bind(wanted.rule);
@@ -110,7 +113,7 @@ void CreateTags(OpenTable& table, const std::vector<NewTags>& files, const Progr
       // The headers come first, so that they lie together at the start of a new file.
       std::vector<std::shared_ptr<OpenTag>> added;
       for (const NewTag& tag : file.tags) {
-        AddTag(*index, tag);
+        AddTag(table, *index, tag);
         added.push_back(index->tags().back());
       }
       for (const auto& tag : added) {

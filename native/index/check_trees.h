@@ -15,8 +15,10 @@ void CheckEachTree(const std::vector<const Tree*>& trees, Problems& problems) {
     problems.About(Join(first.file().path(), ", ", tree->label()));
     problems.Catching([&] { checker.CheckTree(*tree); });
   }
-  problems.About(Join(first.file().path(), ", free pages"));
-  problems.Catching([&] { checker.CheckFreeList(first); });
+  Tree spare = first;
+  spare.set_label("free pages");
+  problems.About(Join(spare.file().path(), ", ", spare.label()));
+  problems.Catching([&] { checker.CheckFreeList(spare); });
 }
 
 }  // namespace xbase

@@ -4,36 +4,19 @@ const fs = require('node:fs');
 const path = require('node:path');
 
 const { SHARED, copyShared, describeShared } = require('../support/outside');
-const { recnosOf, seeded } = require('../support/people');
+const { recnosOf } = require('../support/people');
 const { database } = require('../support/scratch');
+const { editAtRandom } = require('./edits');
+const { readEntries } = require('./stored-entries');
 
 function openSet(folder, name, options) {
   const dir = copyShared(`golden/${folder}`);
   const expected = JSON.parse(fs.readFileSync(path.join(dir, `${name}.expected.json`)));
   return {
+    dir,
     expected,
     table: database(dir).open(name, { indexes: expected.indexFiles, ...options }),
   };
-}
-
-/** Copies values between records, so that they suit whatever fields the table has. */
-function editAtRandom(table, steps) {
-  const random = seeded(steps);
-  const names = table.fields.map(({ name }) => name);
-  const anyRecord = () => 1 + random(table.recordCount);
-  for (let step = 0; step < steps; step++) {
-    const source = table.recordCount === 0 ? {} : table.get(anyRecord());
-    const name = names[random(names.length)];
-    const choice = table.recordCount === 0 ? 0 : random(10);
-    try {
-      if (choice < 2) table.append(source);
-      else if (choice < 8) table.update(anyRecord(), { [name]: source[name] });
-      else if (choice < 9) table.delete(anyRecord());
-      else table.recall(anyRecord());
-    } catch (error) {
-      if (error.code !== 'DUPLICATE_KEY') throw error;
-    }
-  }
 }
 
 describeShared('sets written by other engines', () => {
@@ -53,6 +36,20 @@ describeShared('sets written by other engines', () => {
       expect(recnosOf(table, tag.name, { reverse: true })).toEqual(tag.recnos.toReversed());
     }
     expect(table.check().problems).toEqual([]);
+  });
+
+  test.each(sets)('%s/%s: a rebuild gives the stored keys', (folder, name) => {
+    const { dir, table, expected } = openSet(folder, name);
+    // A unique tag that was edited may lack keys, or give them to later records.
+    const tags = expected.tags
+      .map((tag, i) => ({ ...tag, file: expected.indexFiles[folder === 'ntx' ? i : 0] }))
+      .filter(({ unique }) => !unique || name !== 'churn');
+    const read = () => tags.map((tag) => readEntries(path.join(dir, tag.file), tag.name).sort());
+    const before = read();
+    table.reindex();
+    expect(read()).toEqual(before);
+    for (const tag of folder === 'cdx' || name === 'mixed' ? tags : [])
+      expect(recnosOf(table, tag.name)).toEqual(tag.recnos);
   });
 
   test.each(sets)('%s/%s stays sound through random edits', (folder, name) => {

@@ -24,6 +24,7 @@ class Tree {
   CachedFile& file() const { return file_; }
   const Layout& layout() const { return layout_; }
   const std::string& label() const { return label_; }
+  void set_label(std::string label) { label_ = std::move(label); }
   void set_descending(bool descending) { layout_.descending = descending; }
 
   uint32_t Root() const { return ReadLink(layout_.root_at); }

@@ -235,7 +235,14 @@ class CdxFile final : public IndexFile {
 
 std::unique_ptr<IndexFile> Open(CachedFile& file, const std::string& name) {
   auto index = std::make_unique<CdxFile>(file);
-  index->Read(name);
+  try {
+    index->Read(name);
+  } catch (const Error& error) {
+    // Pages of another size look like damage.
+    const std::string reason = error.code() == Code::kCorrupt ? ReadFileRestriction(file) : "";
+    if (reason.empty()) throw;
+    Fail(Code::kUnsupported, file.path(), ": ", reason, ", which cannot be read.");
+  }
   return index;
 }
 

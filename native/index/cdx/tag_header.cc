@@ -35,9 +35,15 @@ std::string ReadFileRestriction(CachedFile& file) {
   const bool harbour = AsText(Bytes(bytes).subspan(20, 4)) == "RCHB";
   if (harbour && (LoadLe<uint16_t>(&bytes[18]) != kPageSize || bytes[15] == 0x21))
     return "the file uses Harbour's large pages";
-  constexpr uint32_t kCodeBaseBlockMark = 0xABCD;
-  if (LoadLe<uint32_t>(&bytes[24]) == kCodeBaseBlockMark)
+  // CodeBase puts a mark, a block size and a multiplier for pointers in the directory's header.
+  // The header of a tag, as in an .idx, has FoxPro's statistics there.
+  constexpr uint32_t kCodeBaseMark = 0xABCD;
+  const auto block_size = LoadLe<uint32_t>(&bytes[20]);
+  if (!harbour && (bytes[14] & kCompound) != 0 &&
+      (LoadLe<uint32_t>(&bytes[16]) == kCodeBaseMark ||
+       (block_size != 0 && block_size % kPageSize == 0))) {
     return "the file uses CodeBase's own block size";
+  }
   return "";
 }
 

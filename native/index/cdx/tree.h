@@ -54,6 +54,7 @@ class Tree {
   CachedFile& file() const { return file_; }
   uint32_t header_offset() const { return header_offset_; }
   const std::string& label() const { return label_; }
+  void set_label(std::string label) { label_ = std::move(label); }
   KeyShape shape() const { return shape_; }
   void set_pad(uint8_t pad) { shape_.pad = pad; }
 
