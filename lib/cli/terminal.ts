@@ -26,6 +26,7 @@ function harmlessLines(text: string): string {
 }
 
 let bar: SingleBar | undefined;
+let stageName = '';
 
 export function endProgress(): void {
   bar?.stop();
@@ -43,6 +44,8 @@ export function print(...lines: string[]): void {
 export function tell(line: string): void {
   const shown = bar?.isActive === true ? bar.getProgress() : undefined;
   endProgress();
+  // With nobody left to read it, the work still goes on.
+  if (process.stderr.listenerCount('error') === 0) process.stderr.on('error', () => undefined);
   process.stderr.write(`${harmlessLines(line)}\n`);
   if (shown !== undefined) bar?.start(1, shown, { stage: stageName });
 }
@@ -50,8 +53,6 @@ export function tell(line: string): void {
 export function warn(message: string): void {
   tell(`warning: ${message}`);
 }
-
-let stageName = '';
 
 /** @param wanted - False if a bar would get between the lines of the command's data. */
 export async function reporter(wanted = true): Promise<Reporter> {

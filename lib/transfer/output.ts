@@ -4,16 +4,18 @@ import fs from 'node:fs';
 import path from 'node:path';
 import tty from 'node:tty';
 
-import { withFile, XbaseError } from '../base/errors';
+import { hasCode, withFile, XbaseError } from '../base/errors';
 import { writeAll } from './blocking';
 
 const STANDARD_OUTPUT = 1;
+const STANDARD_NAME = 'standard output';
 const BLOCK_SIZE = 2 ** 18;
 
-/** Whether `error` only means that the reader of the output has seen enough. */
+/** Whether `error` only means that the reader of standard output has seen enough. */
 export function isClosedPipe(error: unknown): boolean {
-  const cause = (error as Error | undefined)?.cause as NodeJS.ErrnoException | undefined;
-  return cause?.syscall === 'write' && ['EPIPE', 'EOF', 'ECONNRESET'].includes(cause.code ?? '');
+  if (!hasCode(error) || !error.message.startsWith(`${STANDARD_NAME}:`)) return false;
+  const { code = '' } = (error.cause ?? {}) as NodeJS.ErrnoException;
+  return ['EPIPE', 'EOF', 'ECONNRESET'].includes(code);
 }
 
 /** @throws {@link XbaseError} `INVALID_ARGUMENT` if writing `file` would destroy one of `others`. */
@@ -43,7 +45,7 @@ export class Output {
 
   /** @param file - Standard output if undefined. */
   constructor(file?: string) {
-    this.#name = file ?? 'standard output';
+    this.#name = file ?? STANDARD_NAME;
     if (file === undefined) return;
     const old = this.#guard(() => fs.statSync(file, { throwIfNoEntry: false }));
     if (old?.isFile() === false) {

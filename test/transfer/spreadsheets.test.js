@@ -168,9 +168,18 @@ test.each([
       { A: 'x', B: 'y' },
     ],
   ],
+  ['a title over two columns of words', 'List\na,b\nx,y\n', [{ A: 'x', B: 'y' }]],
   ['a header alone', 'a,b\n', []],
 ])('%s', (_, contents, rows) => {
   expect(imported(contents).table.rows).toEqual(rows);
+});
+
+test('commas without quotes do not turn the header into a title', () => {
+  expect(() => imported('x\nbolt, zinc\nnut, steel\n')).toFailWith(
+    'INVALID_VALUE',
+    'line 2',
+    'quotes',
+  );
 });
 
 test('what is not text is named', () => {

@@ -66,6 +66,8 @@ function measure(selection: Selection): Size[] {
     for (const i of wanted) {
       const size = sizes[i]!;
       const text = textOf(cells[i]);
+      // A sum can be a double, with an exponent.
+      if (/[^-.\d]/.test(text)) size.whole = Infinity;
       const point = text.includes('.') ? text.indexOf('.') : text.length;
       let end = text.length;
       while (end > point && text[end - 1] === '0') end--;

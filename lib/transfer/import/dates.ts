@@ -1,6 +1,7 @@
 // Dates and times as people write them.
 
 import { parseInstant } from '../../date/iso';
+import { MONTH_NAMES } from '../../date/names';
 
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
@@ -18,10 +19,7 @@ export interface DateReading {
   readonly doubt: 'code' | undefined;
 }
 
-const MONTHS =
-  'january february march april may june july august september october november december'.split(
-    ' ',
-  );
+const MONTHS = MONTH_NAMES.map((name) => name.toLowerCase());
 const TIME =
   /(?:T|,? +)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? *(?:([AP])\.?M\.?)?(Z|\+00:?00)?$/i;
 const NUMERIC = /^(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})$/;

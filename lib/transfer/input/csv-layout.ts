@@ -82,8 +82,13 @@ function findHeader(samples: readonly Sample[]): number {
   if (full > 0 && samples[full]!.afterGap && isWords(samples[full]!)) return full;
   const wide = samples.findIndex(isWide);
   if (wide <= 0) return 0;
-  const overValues = used > 2 || !samples.slice(wide + 1).every(isWords);
-  return samples[wide]!.afterGap || (isWords(samples[wide]!) && overValues) ? wide : 0;
+  const row = samples[wide]!;
+  // Two columns of words may be one with commas in it, or have a header that lacks a name.
+  const doubtful =
+    used === 2 &&
+    samples.slice(wide).every(isWords) &&
+    (samples[0]!.cells.length === width || row.raw.includes(', '));
+  return row.afterGap || (isWords(row) && !doubtful) ? wide : 0;
 }
 
 function findDelimiter(input: Input, from: Place, headerOf: typeof findHeader): string {
@@ -138,6 +143,8 @@ export function findLayout(
     );
   } else if (header.cells.some(looksLikeValue)) {
     note(`line ${header.line} is taken for the header. If it is data, give --no-header.`);
+  } else if (header.filled * 2 <= header.cells.length && header.cells[0] !== '') {
+    note(`line ${header.line} is taken for the header. If it is a title, give --skip.`);
   }
   return { delimiter, columns: header.cells, heading: header.raw, data: header.next };
 }

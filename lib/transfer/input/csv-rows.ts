@@ -12,6 +12,13 @@ const NEEDS_MORE = -1;
 const UNCLOSED = -2;
 const RUNS_ON = -3;
 
+const EACH_BYTE = 0x01010101;
+
+/** Its lowest set bit, if any, is in the word's first byte that is less than `limit`. */
+function bytesBelow(word: number, limit: number): number {
+  return (word - limit * EACH_BYTE) & ~word & 0x80808080;
+}
+
 export interface CsvStyle {
   /** One ASCII character. */
   readonly delimiter: string;
@@ -56,7 +63,6 @@ export class CsvRows extends Rows {
   /** Returns false, having moved nowhere, if the row goes on past the window. */
   #scan(): boolean {
     const { bytes } = this;
-    const stops = this.#stops;
     const blanks = this.#blanks;
     let p = this.at;
     let count = 0;
@@ -75,7 +81,7 @@ export class CsvRows extends Rows {
         p = after;
         empty = false;
       } else {
-        while (stops[bytes[p]!] === 0) p++;
+        p = this.#findStop(p);
         let end = p;
         while (end > start && blanks[bytes[end - 1]!] === 1) end--;
         if (end > start) empty = false;
@@ -97,6 +103,23 @@ export class CsvRows extends Rows {
     this.trimmed += trimmed;
     this.#empty = empty;
     return true;
+  }
+
+  /** The first separator or line end from `p` on. It looks at four bytes at a time. */
+  #findStop(p: number): number {
+    const { bytes, words } = this;
+    const delimiters = Math.imul(this.#delimiter, EACH_BYTE);
+    for (;;) {
+      const word = words.getInt32(p, true);
+      const hits = bytesBelow(word, CR + 1) | bytesBelow(word ^ delimiters, 1);
+      if (hits === 0) {
+        p += 4;
+        continue;
+      }
+      p += (31 - Math.clz32(hits & (0 - hits))) >> 3;
+      if (this.#stops[bytes[p]!] === 1) return p;
+      p++;
+    }
   }
 
   /** Reads the cell whose opening quote is at `open`, and returns where it ends. */

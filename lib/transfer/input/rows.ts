@@ -39,6 +39,8 @@ export abstract class Rows {
   skipped = 0;
 
   protected readonly input: Input;
+  /** The same as {@link bytes}. */
+  protected words: DataView;
   /** The part of the window that is still to be read. */
   protected at = 0;
   protected end = 0;
@@ -56,7 +58,8 @@ export abstract class Rows {
     this.#position = from.position;
     this.nextLine = from.line;
     this.room = windowSize + 1;
-    this.bytes = Buffer.allocUnsafe(2 * this.room);
+    this.bytes = Buffer.allocUnsafeSlow(2 * this.room);
+    this.words = new DataView(this.bytes.buffer);
     this.bytes[0] = LF;
   }
 
@@ -99,7 +102,8 @@ export abstract class Rows {
     const kept = this.end - this.at;
     if (kept === this.room - 1) {
       this.room = kept * 4 + 1;
-      this.bytes = Buffer.allocUnsafe(2 * this.room);
+      this.bytes = Buffer.allocUnsafeSlow(2 * this.room);
+      this.words = new DataView(this.bytes.buffer);
     }
     old.copy(this.bytes, 0, this.at, this.end);
     const size = readAt(this.input, this.#position, this.bytes.subarray(kept, this.room - 1));
