@@ -19,6 +19,19 @@ bool RecordRead(const Call& call) {
   return true;
 }
 
+uint32_t RecordsRead(const Call& call) {
+  const TableUse use = call.Table(Use::kRead);
+  const uint32_t first = call[1].Uint32();
+  const MutableBytes out = call[2].View();
+  const uint32_t last = use->table.Count();
+  if (first == 0 || first > last) return 0;
+  RecordFile& file = use->table.records();
+  const auto count =
+      static_cast<uint32_t>(std::min<size_t>(out.size() / file.length(), last - first + 1));
+  if (count > 0) file.Read(first, count, out.data());
+  return count;
+}
+
 Napi::Value MemoRead(const Call& call) {
   const TableUse use = call.Table(Use::kRead);
   const size_t offset = call[2].Uint32();
@@ -82,6 +95,13 @@ uint32_t CursorSkip(const Call& call) {
   });
 }
 
+size_t CursorRun(const Call& call) {
+  const TableUse use = call.Table(Use::kRead);
+  const std::span<uint32_t> recnos = call[3].Words();
+  const MutableBytes out = call[2].View(recnos.size() * use->table.records().length());
+  return use->navigators.Get(call[1].Uint32())->Run(!call[4].Bool(), recnos, out.data());
+}
+
 void CursorGo(const Call& call) {
   Navigate(call, [&](TagNavigator& cursor, uint8_t* out) { cursor.Go(call[3].Uint32(), out); });
 }
@@ -106,6 +126,7 @@ uint32_t CursorFind(const Call& call) {
 void ExportReading(Exports& exports) {
   exports.Add<RecordCount>("recordCount");
   exports.Add<RecordRead>("recordRead");
+  exports.Add<RecordsRead>("recordsRead");
   exports.Add<MemoRead>("memoRead");
   exports.Add<ScanOpen>("scanOpen");
   exports.Add<ScanNext>("scanNext");
@@ -114,6 +135,7 @@ void ExportReading(Exports& exports) {
   exports.Add<CursorClose>("cursorClose");
   exports.Add<CursorEdge>("cursorEdge");
   exports.Add<CursorSkip>("cursorSkip");
+  exports.Add<CursorRun>("cursorRun");
   exports.Add<CursorGo>("cursorGo");
   exports.Add<CursorSeek>("cursorSeek");
   exports.Add<CursorFind>("cursorFind");

@@ -6,6 +6,7 @@
 
 #include "engine/bulk_append.h"
 #include "engine/record_writer.h"
+#include "engine/steady_memo.h"
 #include "query/scan.h"
 #include "query/tag_navigator.h"
 
@@ -49,6 +50,8 @@ struct TableState {
 
   OpenTable table;
   RecordWriter writer{table};
+  SteadyMemos memos{table};
+  uint64_t calls = 0;  // How often it has been used.
   Handles<Scan> scans;
   Handles<TagNavigator> navigators;
   std::unique_ptr<BulkAppend> bulk;
@@ -70,6 +73,7 @@ class TableUse {
       Fail(Code::kBusy, state_->table.path(),
            ": the table cannot be changed while appendMany is reading its rows.");
     state_->in_call = true;
+    ++state_->calls;
   }
   ~TableUse() { state_->in_call = false; }
 
@@ -83,10 +87,13 @@ class TableUse {
   std::shared_ptr<TableState> state_;
 };
 
+struct QueryState;
+
 // The addon's state for one thread of JavaScript.
 struct Session {
   Handles<Context> databases;
   Handles<TableState> tables;
+  Handles<QueryState> queries;
   Napi::FunctionReference make_error;
 };
 

@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "base/parallel.h"
+#include "os/interrupt.h"
 
 namespace xbase {
 
@@ -21,6 +22,10 @@ void RecordFilter::Apply(expr::Selection& records, const expr::Source& table) {
   for (expr::Evaluator& evaluator : evaluators_) records.Filter(evaluator, table);
 }
 
+void StopIfInterrupted() {
+  if (os::Interrupted()) Fail(Code::kBusy, "The query was aborted.");
+}
+
 uint32_t CountRecords(OpenTable& table, const Conditions& conditions) {
   struct Worker {
     RecordFilter filter;
@@ -36,6 +41,7 @@ uint32_t CountRecords(OpenTable& table, const Conditions& conditions) {
   std::atomic<uint32_t> count = 0;
   table.records().ForEachBlock(
       1, last, workers.size(), [&](size_t index, const RecordBlock& block) {
+        StopIfInterrupted();
         Worker& worker = workers[index];
         worker.selection.Assign(block.data, table.records().length(), block.first, block.count);
         worker.filter.Apply(worker.selection, source);

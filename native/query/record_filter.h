@@ -23,6 +23,9 @@ class RecordFilter {
   std::vector<expr::Evaluator> evaluators_;
 };
 
+// Throws Error(kBusy) if another thread has asked this one to stop.
+void StopIfInterrupted();
+
 // How many records meet `conditions`, counted on all cores.
 uint32_t CountRecords(OpenTable& table, const Conditions& conditions);
 

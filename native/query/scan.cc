@@ -141,6 +141,7 @@ size_t Scan::Next(size_t used, std::span<uint32_t> recnos, uint8_t* out) {
     filter_.Apply(selection_, table_.Source());
     given_ = std::min(selection_.size(), recnos.size());
     if (given_ > 0) break;
+    StopIfInterrupted();
     Advance(candidates_, candidates_.size());
   }
   const bool contiguous = given_ == candidates_.size();

@@ -36,6 +36,21 @@ uint32_t TagNavigator::Skip(int64_t steps, uint8_t* out) {
   return Arrive(found, out);
 }
 
+size_t TagNavigator::Run(bool forward, std::span<uint32_t> recnos, uint8_t* out) {
+  const Lock lock = LockIndex();
+  size_t count = 0;
+  for (; count < recnos.size(); ++count) {
+    if (!(count == 0 ? walker_.StepFromPlace(forward) : walker_.Step(forward))) break;
+    // A stale key is an error only for the move that reaches it.
+    if (count > 0 && !table_.HasRecord(walker_.recno())) break;
+    RequireIndexedRecord(table_, walker_.tag(), walker_.recno());
+    recnos[count] = walker_.recno();
+    walker_.Remember();
+  }
+  table_.records().Gather(recnos.first(count), out);
+  return count;
+}
+
 void TagNavigator::Go(uint32_t recno, uint8_t* out) {
   OpenTag& tag = walker_.tag();
   table_.Read(recno, out);

@@ -17,6 +17,8 @@ class TagNavigator {
   uint32_t Last(uint8_t* out);
   // From the place of the last move that found a record. `steps` is not 0.
   uint32_t Skip(int64_t steps, uint8_t* out);
+  // Takes up to `recnos.size()` steps, and returns how many. `out` gets each record in turn.
+  size_t Run(bool forward, std::span<uint32_t> recnos, uint8_t* out);
   // Takes the place of the record's present key, whether or not the tag holds it.
   void Go(uint32_t recno, uint8_t* out);
 

@@ -1,0 +1,99 @@
+// The expressions of a query, checked against the tables of its set.
+
+import { show } from '../base/wording';
+import type { Encoding } from '../codec/encoding';
+import { checkCondition, checkExpression, checkSyntax } from '../expression/checker';
+import { type Token, tokenize } from '../expression/lexer';
+import { parse, type Syntax } from '../expression/parser';
+import type { Scope } from '../expression/scope';
+import { convert } from '../expression/site';
+import type { Node, Term } from '../expression/term';
+import { SetChecker } from './set-checker';
+
+/** The tables that an expression can name. */
+export interface Tables {
+  /** One for each table, as an expression on that table alone would have it. */
+  readonly scopes: readonly Scope[];
+}
+
+export interface Expression {
+  readonly text: string;
+  readonly term: Term;
+  /** Of the text that it gives. */
+  readonly encoding: Encoding;
+}
+
+/** One of the parts of a condition that `.AND.` joins. */
+export interface Condition {
+  /** With the values in place of each `?`. It is only for showing. */
+  readonly text: string;
+  readonly node: Node;
+}
+
+function checkerFor(
+  { scopes }: Tables,
+  source: string,
+  home: number,
+  parameters: readonly unknown[] = [],
+): SetChecker {
+  const [first, ...rest] = scopes.map(({ tables }) => tables[0]);
+  const base: Scope = { ...scopes[home]!, tables: [first!, ...rest], home, parameters };
+  return new SetChecker(base, scopes, source);
+}
+
+/**
+ * @param home - The table of a field that has no alias.
+ * @throws {@link ExpressionError}
+ */
+export function checkValue(set: Tables, source: string, home = 0): Expression {
+  const scope = checkerFor(set, source, home).scopeOf(parse(source).root);
+  return { text: source.trim(), term: checkExpression(source, scope), encoding: scope.encoding };
+}
+
+/** The tokens of `source` that no bracket encloses. */
+export function outerTokens(source: string): Token[] {
+  let depth = 0;
+  return tokenize(source).filter(({ kind, text }) => {
+    if (kind === 'symbol') depth += Number(text === '(') - Number(text === ')');
+    return depth === 0;
+  });
+}
+
+/** @throws {@link ExpressionError} */
+export function checkConditions(
+  set: Tables,
+  source: string,
+  parameters: readonly unknown[],
+): Condition[] {
+  const checker = checkerFor(set, source, 0, parameters);
+  const parsed = parse(source);
+  const whole = checkCondition(source, checker.scopeOf(parsed.root));
+  const ordinals = new Map(parsed.parameters.map((index, ordinal) => [index, ordinal]));
+  const condition = (syntax: Syntax, start: number, end: number): Condition => ({
+    get text() {
+      const fill = (mark: string, at: number): string => {
+        const ordinal = ordinals.get(start + at);
+        return ordinal === undefined ? mark : show(parameters[ordinal]);
+      };
+      return source.slice(start, end).replace(/\?/g, fill).trim();
+    },
+    node:
+      syntax === parsed.root
+        ? whole.node
+        : convert(checkSyntax(syntax, source, checker.scopeOf(syntax)), 'L')!.node,
+  });
+
+  const outer = new Map(outerTokens(source).map((token) => [token.index, token]));
+  const found: Condition[] = [];
+  let end = source.length;
+  let rest = parsed.root;
+  for (
+    ;
+    rest.kind === 'binary' && rest.operator === '.AND.' && outer.has(rest.index);
+    rest = rest.left
+  ) {
+    found.push(condition(rest.right, rest.index + outer.get(rest.index)!.text.length, end));
+    end = rest.index;
+  }
+  return [condition(rest, 0, end), ...found.reverse()];
+}

@@ -1,0 +1,131 @@
+// Sets of numbers or of texts, as intervals in rising order that do not touch.
+
+import { julianDay, MS_PER_DAY } from '../date/calendar';
+import { formatInstant } from '../date/iso';
+
+/** A place between values: just before or just after a number, or all texts that start with a text. */
+export interface Cut {
+  readonly value: number | Buffer;
+  readonly after: boolean;
+}
+
+/** An end that is undefined is open. */
+export interface Interval {
+  readonly low: Cut | undefined;
+  readonly high: Cut | undefined;
+}
+
+export type Intervals = readonly Interval[];
+
+export const EVERYTHING: Intervals = [{ low: undefined, high: undefined }];
+
+export function between(low: number | Buffer, high = low): Interval {
+  return { low: { value: low, after: false }, high: { value: high, after: true } };
+}
+
+function compareCuts(a: Cut, b: Cut): number {
+  const tie = Number(a.after) - Number(b.after);
+  if (typeof a.value === 'number' || typeof b.value === 'number')
+    return a.value === b.value ? tie : a.value < b.value ? -1 : 1;
+  const shared = Math.min(a.value.length, b.value.length);
+  const order = a.value.compare(b.value, 0, shared, 0, shared);
+  if (order !== 0 || a.value.length === b.value.length) return order || tie;
+  return (a.value.length === shared ? a.after : !b.after) ? 1 : -1;
+}
+
+/** @param open - Where an open end lies: -1 for low ends, and 1 for high ones. */
+function compareEnds(a: Cut | undefined, b: Cut | undefined, open: number): number {
+  if (a !== undefined && b !== undefined) return compareCuts(a, b);
+  return (a === undefined ? open : 0) - (b === undefined ? open : 0);
+}
+
+function isEmpty({ low, high }: Interval): boolean {
+  return low !== undefined && high !== undefined && compareCuts(low, high) >= 0;
+}
+
+/** @param given - In any order, and perhaps overlapping. */
+export function union(given: Intervals): Intervals {
+  const merged: Interval[] = [];
+  const sorted = given.filter((one) => !isEmpty(one)).sort((a, b) => compareEnds(a.low, b.low, -1));
+  for (const next of sorted) {
+    const last = merged.at(-1);
+    if (last === undefined || (last.high && next.low && compareCuts(last.high, next.low) < 0))
+      merged.push(next);
+    else if (compareEnds(next.high, last.high, 1) > 0)
+      merged[merged.length - 1] = { low: last.low, high: next.high };
+  }
+  return merged;
+}
+
+export function complement(set: Intervals): Intervals {
+  const gaps: Interval[] = [];
+  let low: Cut | undefined;
+  for (const next of set) {
+    if (next.low !== undefined) gaps.push({ low, high: next.low });
+    if (next.high === undefined) return gaps;
+    low = next.high;
+  }
+  return [...gaps, { low, high: undefined }];
+}
+
+export function intersection(sets: readonly Intervals[]): Intervals {
+  return complement(union(sets.flatMap(complement)));
+}
+
+export function includes(outer: Intervals, inner: Intervals): boolean {
+  return intersection([complement(outer), inner]).length === 0;
+}
+
+// A date field holds a day of the calendar, or 0 for blank.
+
+const FIRST_DAY = julianDay(1, 1, 1);
+const LAST_DAY = julianDay(9999, 12, 31);
+const BLANK_DATE = Buffer.from(' '.repeat(8));
+
+/** The days of `set` that a date field can hold, with ends that are such days. Blank stands alone. */
+export function calendarDays(set: Intervals): Intervals {
+  const whole = intersection([set, [between(0), between(FIRST_DAY, LAST_DAY)]]).map(
+    ({ low, high }) => {
+      const [from, to] = [low!.value as number, high!.value as number];
+      return between(
+        low!.after ? Math.floor(from) + 1 : Math.ceil(from),
+        high!.after ? Math.floor(to) : Math.ceil(to) - 1,
+      );
+    },
+  );
+  return union(whole);
+}
+
+function dayText(day: number): Buffer {
+  if (day === 0) return BLANK_DATE;
+  return Buffer.from(
+    formatInstant(day * MS_PER_DAY)
+      .slice(0, 10)
+      .replaceAll('-', ''),
+  );
+}
+
+/** What `DTOS` makes of a date field in `set`. */
+export function daysToTexts(set: Intervals): Intervals {
+  return calendarDays(set).map(({ low, high }) =>
+    between(dayText(low!.value as number), dayText(high!.value as number)),
+  );
+}
+
+function firstDayAbove(cut: Cut): number {
+  let [low, high] = [FIRST_DAY, LAST_DAY + 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (compareCuts(cut, { value: dayText(middle), after: false }) <= 0) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** The dates whose `DTOS` is in `set`. */
+export function textsToDays(set: Intervals): Intervals {
+  const days = set.map(({ low, high }) =>
+    between(low ? firstDayAbove(low) : FIRST_DAY, high ? firstDayAbove(high) - 1 : LAST_DAY),
+  );
+  return union(includes(set, [between(BLANK_DATE)]) ? [between(0), ...days] : days);
+}

@@ -1,0 +1,85 @@
+// Chooses the tags that find a formula's records.
+
+import type { Narrowing } from '../../types/queries';
+import { native } from '../native';
+import type { TableCore } from '../table/core';
+import { type Bounds, boundsOf, type Formula } from './formula';
+import { matchTag, rangesOf, type TagMatch } from './tag-keys';
+import type { UsableTags } from './usable-tags';
+
+export type TagTree =
+  | { readonly kind: 'tag'; readonly match: TagMatch; readonly entries?: number }
+  | { readonly kind: 'all' | 'any'; readonly parts: readonly TagTree[] };
+
+/** So few records are worth picking out of a table of any size. */
+const FEW_RECORDS = 32;
+
+function matchAll(bounds: readonly Bounds[], tags: UsableTags): TagTree[] {
+  const matches = tags.keys.flatMap((key) => matchTag(key, bounds) ?? []);
+  matches.sort(
+    (a, b) =>
+      b.bounds.length - a.bounds.length ||
+      Number(b.complete) - Number(a.complete) ||
+      a.key.room - b.key.room,
+  );
+  const served = new Set<Bounds>();
+  return matches.flatMap((match) => {
+    if (match.bounds.every((one) => served.has(one)) || !tags.accepts(match.key)) return [];
+    for (const one of match.bounds) served.add(one);
+    return [{ kind: 'tag' as const, match }];
+  });
+}
+
+function join(kind: 'all' | 'any', parts: readonly TagTree[]): TagTree | undefined {
+  if (parts.length === 1) return parts[0];
+  return kind === 'all' && parts.length === 0 ? undefined : { kind, parts };
+}
+
+/** Undefined if no tag can rule a record out. */
+export function chooseTags(formula: Formula, tags: UsableTags): TagTree | undefined {
+  if (formula.kind === 'bounds') return join('all', matchAll([formula], tags));
+  if (formula.kind === 'any') {
+    const parts = formula.parts.map((part) => chooseTags(part, tags));
+    return parts.every((part) => part !== undefined) ? join('any', parts) : undefined;
+  }
+  const nested = formula.parts.filter(({ kind }) => kind !== 'bounds');
+  return join('all', [
+    ...matchAll(boundsOf(formula), tags),
+    ...nested.flatMap((part) => chooseTags(part, tags) ?? []),
+  ]);
+}
+
+export function matchesOf(tree: TagTree | undefined): TagMatch[] {
+  if (tree === undefined) return [];
+  return tree.kind === 'tag' ? [tree.match] : tree.parts.flatMap(matchesOf);
+}
+
+function toNative(tree: TagTree): Narrowing {
+  if (tree.kind !== 'tag') return { kind: tree.kind, parts: tree.parts.map(toNative) };
+  const { key, intervals } = tree.match;
+  return { kind: 'tag', tag: key.tag.id, ranges: rangesOf(key, intervals) };
+}
+
+/** The part of `tree` that was read. It takes its tags' counts off the front of `counts`. */
+function prune(tree: TagTree, counts: number[]): TagTree | undefined {
+  if (tree.kind === 'tag') {
+    const entries = counts.shift()!;
+    return entries < 0 ? undefined : { ...tree, entries };
+  }
+  const parts = tree.parts.flatMap((part) => prune(part, counts) ?? []);
+  return tree.kind === 'any' && parts.length < tree.parts.length
+    ? undefined
+    : join(tree.kind, parts);
+}
+
+export interface Narrowed {
+  readonly tree: TagTree;
+  readonly recnos: Uint32Array;
+}
+
+/** Reads the tags. Undefined if they leave most of the table, which a scan reads sooner. */
+export function narrow({ handle }: TableCore, tree: TagTree): Narrowed | undefined {
+  const most = Math.max(Math.floor(native.recordCount(handle) / 2), FEW_RECORDS);
+  const found = native.queryNarrow(handle, toNative(tree), most);
+  return found && { tree: prune(tree, found.counts)!, recnos: found.recnos };
+}

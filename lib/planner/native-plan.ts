@@ -1,0 +1,71 @@
+// Lays a plan out for the engine.
+
+import type { NativePlan, OrderKey, PlanRelation } from '../../types/queries';
+import type { Program } from '../../types/shapes';
+import { compile } from '../expression/compiler';
+import { type Term, UNBOUNDED } from '../expression/term';
+import { fold } from './graph';
+import type { Plan, Test } from './plan';
+import type { Member } from './relation-set';
+
+export const LONGEST_ORDER_KEY = 65_535;
+/** Text of no fixed length is sorted by this many bytes. */
+const SORTED_OF_A_MEMO = 1024;
+
+export function orderKey(term: Term, descending = false): OrderKey {
+  return {
+    program: compile(fold(term.node)),
+    length: term.length >= UNBOUNDED ? SORTED_OF_A_MEMO : Math.min(term.length, LONGEST_ORDER_KEY),
+    nullable: term.nullable,
+    descending,
+  };
+}
+
+function programsOf(tests: readonly Test[]): Program[] {
+  return tests.map(({ node }) => compile(node));
+}
+
+function relationOf({ view, relation }: Member, table: number, own: Test[]): PlanRelation {
+  const { master, key, tag, matchLength, type, missing, on } = relation!;
+  return {
+    table,
+    master,
+    key: compile(fold(key)),
+    tag: tag?.id,
+    matchLength,
+    whole: tag?.plan?.kind === 'general' && matchLength >= tag.plan.key.length,
+    type,
+    missing,
+    conditions: programsOf(own),
+    label: `${view.core.path}${tag ? `, tag ${tag.name},` : ''} for ${on}`.replaceAll('\0', ' '),
+  };
+}
+
+export function toNativePlan({ request, steps, narrowed, walk, sort }: Plan): NativePlan {
+  const { set, record, optimize, values = [] } = request;
+  const early = optimize && !set.canFail;
+  return {
+    blanks: set.members.map(({ view }) => view.core.writer.blank),
+    includeDeleted: request.includeDeleted,
+    candidates: record ? Uint32Array.of(record.recno) : narrowed?.recnos,
+    record: record?.bytes,
+    tagOrder: walk && { ...walk, tag: walk.tag.id },
+    reversed: request.reverse === true,
+    conditions: programsOf(steps[0]!.tests),
+    steps: steps.slice(1).map(({ places, tests }) => ({
+      relations: places.map((place) =>
+        relationOf(
+          set.members[place]!,
+          place,
+          tests.filter(({ sources }) => early && sources.size === 1 && sources.has(place)),
+        ),
+      ),
+      conditions: programsOf(tests),
+    })),
+    loadSlaves: optimize,
+    order: sort.map(({ term, descending }) => orderKey(term, descending)),
+    offset: request.offset ?? 0,
+    limit: request.limit,
+    values: values.map(({ term }) => compile(fold(term.node))),
+  };
+}

@@ -1,0 +1,170 @@
+// Decides how a request is answered. Tags only choose which records are read: each of those is
+// tested against every condition, so a range that is too wide costs time and nothing else.
+
+import type { Range } from '../../types/queries';
+import type { Node } from '../expression/term';
+import { native } from '../native';
+import type { OpenTag } from '../tags/tag-set';
+import type { Condition } from './expressions';
+import { boundsOf, combine, type Formula, readCondition } from './formula';
+import { constantOf, fold, operandsOf, sourcesOf } from './graph';
+import { chooseTags, matchesOf, narrow, type Narrowed, type TagTree } from './narrowing';
+import type { RelationSet } from './relation-set';
+import type { Request, SortKey } from './request';
+import { allKeys, matchTag, rangesOf, type TagMatch } from './tag-keys';
+import { findOrderingTag, type OrderingTag } from './tag-order';
+import { NOT_DELETED, UsableTags } from './usable-tags';
+
+/** A folded part of a condition. */
+export interface Test {
+  readonly condition: Condition;
+  readonly node: Node;
+  readonly sources: ReadonlySet<number>;
+}
+
+/** Tables that are joined in one go, and what is tested once they are. */
+export interface Step {
+  readonly places: readonly number[];
+  readonly tests: Test[];
+}
+
+/** The top table is read in this tag's order. */
+export interface TagWalk {
+  readonly tag: OpenTag;
+  readonly ranges: Range[];
+  readonly reversed: boolean;
+  /** 0 unless it stands in for a sort. */
+  readonly tieLength: number;
+  readonly match?: TagMatch;
+}
+
+interface Access {
+  readonly narrowed?: Narrowed;
+  readonly walk?: TagWalk;
+  /** Tags that would have left most of the table. */
+  readonly tooWide?: TagTree;
+  readonly refusals?: ReadonlyMap<OpenTag, string>;
+}
+
+export interface Plan extends Access {
+  readonly request: Request;
+  /** The first is the top table's. */
+  readonly steps: readonly Step[];
+  /** What is left to sort by. */
+  readonly sort: readonly SortKey[];
+}
+
+/** Sorting one record in so many is cheaper than walking a whole tag. */
+const WORTH_SORTING = 16;
+
+function testsOf({ conditions }: Request): Test[] {
+  return conditions.flatMap((condition) =>
+    operandsOf(fold(condition.node), 'and')
+      .filter((node) => constantOf(node) !== 1)
+      .map((node) => ({ condition, node, sources: sourcesOf(node) })),
+  );
+}
+
+function isOnTop({ sources }: Test): boolean {
+  return sources.size === Number(sources.has(0));
+}
+
+/** The scan relations of one master share a step. */
+function groupTables({ members }: RelationSet): number[][] {
+  const groups = new Map<string, number[]>();
+  for (const [place, { relation }] of members.entries()) {
+    const key = relation?.type === 'scan' ? `under ${relation.master}` : `${place}`;
+    groups.set(key, [...(groups.get(key) ?? []), place]);
+  }
+  return [...groups.values()];
+}
+
+/** A test on a slave that came early could hide a missing match, so it waits if one can fail. */
+function placeTests({ set, optimize }: Request, tests: readonly Test[]): Step[] {
+  const steps: Step[] = groupTables(set).map((places) => ({ places, tests: [] }));
+  for (const test of tests) {
+    const step =
+      isOnTop(test) || (optimize && !set.canFail)
+        ? steps.findLast(({ places }) => places.some((place) => test.sources.has(place)))
+        : steps.at(-1);
+    (step ?? steps[0]!).tests.push(test);
+  }
+  return steps;
+}
+
+function survey(request: Request, tests: readonly Test[]): [Formula, UsableTags] {
+  const { set, includeDeleted } = request;
+  const wanted = tests.filter((test) => !set.canFail || isOnTop(test)).map(({ node }) => node);
+  const read = (nodes: readonly Node[]): Formula[] =>
+    nodes.map((node) => readCondition(node).formula);
+  const formula = combine('all', read(wanted));
+  const unsaid = includeDeleted ? [] : [NOT_DELETED];
+  const known = combine('all', [formula, ...read(unsaid)]);
+  return [formula, new UsableTags(set.top.core, [...wanted, ...unsaid], known)];
+}
+
+function askedWalk({ tag, from, to, reverse = false }: Request): TagWalk | undefined {
+  if (tag === undefined) return undefined;
+  const ends = [from, to].map((value) =>
+    value === undefined ? value : { value, inclusive: true },
+  );
+  const [low, high] = tag.stored.descending ? ends.reverse() : ends;
+  return { tag, ranges: [{ low, high }], reversed: reverse, tieLength: 0 };
+}
+
+function sortingWalk(
+  { key, tieLength }: OrderingTag,
+  formula: Formula,
+  descending: boolean,
+): TagWalk {
+  const match = matchTag(key, boundsOf(formula));
+  const ranges = rangesOf(key, match?.intervals ?? allKeys(key));
+  return {
+    tag: key.tag,
+    ranges: descending ? ranges.reverse() : ranges,
+    reversed: descending !== key.tag.stored.descending,
+    tieLength,
+    match,
+  };
+}
+
+function chooseAccess(request: Request, tests: readonly Test[]): Access {
+  const { set, order } = request;
+  const { core } = set.top;
+  const asked = askedWalk(request);
+  if (!request.optimize || request.record !== undefined) return { walk: asked };
+  const [formula, tags] = survey(request, tests);
+  const { refusals } = tags;
+  const tree = chooseTags(formula, tags);
+  // A sort finds every missing match before its first row, and a walk would not.
+  const mayWalk = asked === undefined && request.reverse !== true && !set.canFail;
+  const ordering = mayWalk ? findOrderingTag(order, tags) : undefined;
+  const walk = ordering ? sortingWalk(ordering, formula, order[0]!.descending) : asked;
+  const walked = walk?.match?.bounds ?? [];
+  if (
+    tree === undefined ||
+    (tree.kind === 'tag' && tree.match.bounds.every((one) => walked.includes(one)))
+  )
+    return { walk, refusals };
+  const narrowed = narrow(core, tree);
+  if (narrowed === undefined) return { walk, refusals, tooWide: tree };
+  const few = narrowed.recnos.length * WORTH_SORTING < native.recordCount(core.handle);
+  return { narrowed, walk: few ? asked : walk, refusals };
+}
+
+export function plan(request: Request): Plan {
+  const tests = testsOf(request);
+  const access = chooseAccess(request, tests);
+  const sorted = access.walk !== undefined && access.walk.tieLength > 0;
+  return {
+    request,
+    ...access,
+    steps: placeTests(request, tests),
+    sort: sorted ? [] : request.order,
+  };
+}
+
+/** Whether a tag can rule records out, however few. */
+export function canNarrow(request: Request): boolean {
+  return matchesOf(chooseTags(...survey(request, testsOf(request)))).length > 0;
+}

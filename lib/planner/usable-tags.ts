@@ -1,0 +1,81 @@
+// Which tags hold every record that a query can give.
+
+import { DELETED_MARK } from '../codec/row-reader';
+import { compile } from '../expression/compiler';
+import { type Node, op, opWith } from '../expression/term';
+import { native } from '../native';
+import type { TableCore } from '../table/core';
+import type { OpenTag } from '../tags/tag-set';
+import { boundsOf, type Formula, readCondition } from './formula';
+import { fold, operandsOf, signatureOf } from './graph';
+import { includes } from './intervals';
+import { keyOf, type TagKey } from './tag-keys';
+
+export const NOT_DELETED = op('not', opWith('fieldByteIs', [0, 0, 1, DELETED_MARK]));
+
+/** Unique tags that were found to lack no record. They refuse duplicates, so they stay that way. */
+const counted = new WeakSet<OpenTag>();
+
+export class UsableTags {
+  readonly keys: readonly TagKey[];
+  /** Why each tag that would have been of use was passed over. */
+  readonly refusals = new Map<OpenTag, string>();
+  readonly #core: TableCore;
+  readonly #conditions: readonly Node[];
+  readonly #formula: Formula;
+  readonly #accepted = new Set<OpenTag>();
+
+  /** @param conditions - What is true of every record that is wanted. `formula` is read from them. */
+  constructor(core: TableCore, conditions: readonly Node[], formula: Formula) {
+    this.#core = core;
+    this.#conditions = conditions;
+    this.#formula = formula;
+    this.keys = core.tags.all.flatMap((tag) => keyOf(tag) ?? []);
+  }
+
+  accepts(key: TagKey): boolean {
+    const { tag } = key;
+    if (!this.#accepted.has(tag) && !this.refusals.has(tag)) {
+      const fault = this.#faultOf(key);
+      if (fault === undefined) this.#accepted.add(tag);
+      else this.refusals.set(tag, fault);
+    }
+    return this.#accepted.has(tag);
+  }
+
+  #faultOf(key: TagKey): string | undefined {
+    const { tag, plan } = key;
+    if (tag.hindrance !== undefined) return 'it cannot be kept current';
+    if (tag.unique === 'first') return 'it holds only the first record of each key';
+    if (plan.filter !== undefined && !this.#implies(fold(plan.filter.node)))
+      return `the query does not imply its filter, ${tag.filter}`;
+    if (!native.tagHoldsSample(this.#core.handle, tag.id) || !this.#lacksNoDuplicates(key))
+      return 'it lacks records of the table, or is not in byte order';
+    return undefined;
+  }
+
+  #implies(filter: Node): boolean {
+    const signature = signatureOf(filter);
+    if (this.#conditions.some((condition) => signatureOf(condition) === signature)) return true;
+    if (filter.op === 'and') return operandsOf(filter, 'and').every((part) => this.#implies(part));
+    if (filter.op === 'or' && operandsOf(filter, 'or').some((part) => this.#implies(part)))
+      return true;
+    const { formula, exactly } = readCondition(filter);
+    if (formula.kind !== 'bounds' || exactly === undefined) return false;
+    return boundsOf(this.#formula).some(
+      ({ subject, intervals }) =>
+        signatureOf(subject) === signatureOf(formula.subject) &&
+        includes(formula.intervals, intervals),
+    );
+  }
+
+  /** The file does not say whether a unique tag has always refused duplicates. */
+  #lacksNoDuplicates({ tag, plan }: TagKey): boolean {
+    if (tag.unique === false || tag.stored.candidate || counted.has(tag)) return true;
+    const { handle } = this.#core;
+    const programs = plan.filter === undefined ? [] : [compile(plan.filter.node)];
+    const due = native.countMatches(handle, { includeDeleted: true, programs });
+    if (native.tagEntryCount(handle, tag.id) === due) counted.add(tag);
+    return counted.has(tag);
+  }
+}
