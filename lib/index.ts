@@ -3,7 +3,9 @@ export { Cursor, type SeekOptions } from './api/cursor';
 export { Database, type DatabaseOptions, openTable } from './api/database';
 export type { TableDefinition } from './api/definition';
 export type { LockRequest } from './api/group-lock';
-export { Query, type QueryOptions } from './api/query';
+export { Query } from './api/query';
+export { QueryCursor } from './api/query-cursor';
+export type * from './api/query-types';
 export { Table } from './api/table';
 export type {
   CreateTagsOptions,
