@@ -26,6 +26,7 @@ import {
 import { chooseEncoding } from '../files/table-encoding';
 import { native } from '../native';
 import { TableCore, type TableFacts } from './core';
+import { reportDiscrepancy } from './locks';
 import { addLongNames } from './long-names';
 import type { OpenOptions } from './options';
 import { nativeSharing } from './sharing-options';
@@ -78,9 +79,10 @@ function openOwnIndexes(core: TableCore, own: { files: IndexFile[]; faults: Inde
   }
 }
 
-function warnOfOddities({ facts, schema, warnings, onNonAscii }: TableCore): void {
+function warnOfOddities(core: TableCore): void {
+  const { facts, schema, warnings, onNonAscii } = core;
   for (const oddity of facts.header.oddities) warnings.add(`${oddity}.`);
-  if (facts.header.discrepancy !== '') warnings.add(`${facts.header.discrepancy}.`);
+  reportDiscrepancy(core);
   if (facts.text.warning !== undefined) warnings.add(facts.text.warning);
   if (facts.header.fields.some(({ name }) => name.some((byte) => byte > 127))) onNonAscii?.();
   for (const { name, key } of schema.fields) {

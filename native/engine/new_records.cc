@@ -8,6 +8,29 @@ MemoKind KindOf(const Field& field) {
   return field.type == 'P' ? MemoKind::kPicture : MemoKind::kText;
 }
 
+// A memo file that has lost its end leaves pointers past it, most likely in the newest records.
+// Those are looked for once, before the first memo is stored.
+MemoFile& MemosForWriting(OpenTable& table) {
+  constexpr uint32_t kBytesSearched = uint32_t{1} << 20;
+  MemoFile& memos = *table.memo()->contents;
+  if (memos.avoiding()) return memos;
+  RecordFile& records = table.records();
+  const uint32_t count = std::min(records.count(), kBytesSearched / records.length());
+  Buffer newest(size_t{count} * records.length());
+  if (count > 0) records.Read(records.count() - count + 1, count, newest.data());
+  const uint32_t end = memos.End();
+  std::vector<uint32_t> lost;
+  for (const Field& field : table.header().fields) {
+    if (!table.header().IsMemo(field)) continue;
+    for (size_t at = field.offset; at < newest.size(); at += records.length()) {
+      const uint32_t block = ReadMemoPointer({&newest[at], field.length}).value_or(0);
+      if (block >= end) lost.push_back(block);
+    }
+  }
+  memos.Avoid(std::move(lost));
+  return memos;
+}
+
 }  // namespace
 
 std::vector<MemoChange> UnpackMemos(Bytes packed, const Header& header, size_t rows) {
@@ -37,13 +60,17 @@ void AppendMemos(OpenTable& table, MutableBytes records, std::span<const MemoCha
     if (!change.memo.data.empty()) memos.push_back(change.memo);
   }
   if (memos.empty()) return;
-  const std::vector<uint32_t> blocks = table.memo()->contents->Append(memos);
+  const std::vector<uint32_t> blocks = MemosForWriting(table).Append(memos);
   auto block = blocks.begin();
   for (const MemoChange& change : changes) {
     const size_t offset = size_t{change.row} * table.records().length() + change.field->offset;
     WriteMemoPointer(records.subspan(offset, change.field->length),
                      change.memo.data.empty() ? 0 : *block++);
   }
+}
+
+uint32_t RewriteMemo(OpenTable& table, uint32_t old_block, const Memo& memo) {
+  return MemosForWriting(table).Write(old_block, memo);
 }
 
 void AssignAutoIncrements(OpenTable& table, MutableBytes records) {

@@ -19,6 +19,10 @@ std::vector<MemoChange> UnpackMemos(Bytes packed, const Header& header, size_t r
 // Stores the memos of new records, and points `records` at them. The caller holds the memo lock.
 void AppendMemos(OpenTable& table, MutableBytes records, std::span<const MemoChange> changes);
 
+// Stores a record's memo in place of the one at `old_block`, and returns its block. The caller
+// holds the memo lock.
+uint32_t RewriteMemo(OpenTable& table, uint32_t old_block, const Memo& memo);
+
 // Gives the next values to the autoincrement fields that hold 0, and moves each counter past the
 // values that were given. The caller holds the header lock.
 void AssignAutoIncrements(OpenTable& table, MutableBytes records);

@@ -125,9 +125,8 @@ void RecordWriter::Update(uint32_t recno, Bytes values, Bytes mask, Bytes memos)
     for (const MemoChange& change : changes) {
       const MutableBytes field(record + change.field->offset, change.field->length);
       const uint32_t old_block = ReadMemoPointer(field).value_or(0);
-      WriteMemoPointer(field, change.memo.data.empty()
-                                  ? 0
-                                  : table_.memo()->contents->Write(old_block, change.memo));
+      WriteMemoPointer(field,
+                       change.memo.data.empty() ? 0 : RewriteMemo(table_, old_block, change.memo));
     }
   };
   WriteScope scope(table_);

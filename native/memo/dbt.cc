@@ -155,6 +155,8 @@ class Dbt4 final : public MemoFile {
     StoreLe(&out[out.size() - 8], kDbt4Signature);
     StoreLe(&out[out.size() - 4], static_cast<uint32_t>(memo.data.size() + 8));
     out.insert(out.end(), memo.data.begin(), memo.data.end());
+    // Some readers take eight bytes too many, and rely on this mark to cut them off.
+    if ((memo.data.size() + 8) % block_size() != 0) out.push_back(0x1F);
   }
 
   void SetEnd(uint32_t block) override { WriteLink(file(), last_link_, block); }

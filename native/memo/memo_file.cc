@@ -80,9 +80,24 @@ uint64_t MemoFile::FirstUnused() {
   return std::max<uint64_t>(end, CeilDiv(size, block_size_));
 }
 
+void MemoFile::Avoid(std::vector<uint32_t> blocks) {
+  avoided_ = std::move(blocks);
+  avoided_.push_back(kBlankBlock);
+  std::sort(avoided_.begin(), avoided_.end());
+  avoiding_ = true;
+}
+
+uint64_t MemoFile::FindRoom(uint64_t start, uint64_t blocks) const {
+  auto avoided = std::lower_bound(avoided_.begin(), avoided_.end(), start);
+  for (; avoided != avoided_.end() && *avoided < start + blocks; ++avoided)
+    start = uint64_t{*avoided} + 1;
+  return start;
+}
+
 std::vector<uint32_t> MemoFile::Append(std::span<const Memo> memos) {
-  // As a binary pointer this is four blanks, which mean no memo.
-  constexpr uint64_t kBlankBlock = 0x20202020;
+  // No FoxPro or dBASE IV memo starts with this, and in dBASE III it ends one at once.
+  constexpr uint8_t kFiller = 0x1A;
+  constexpr uint64_t kMostFiller = uint64_t{32} << 20;
   const uint64_t first = FirstUnused();
   std::vector<uint32_t> blocks;
   scratch_.clear();
@@ -90,11 +105,19 @@ std::vector<uint32_t> MemoFile::Append(std::span<const Memo> memos) {
   for (const Memo& memo : memos) {
     if (memo.data.size() > kLargestMemo)
       Fail(Code::kLimit, file_.path(), ": a memo holds at most ", kLargestMemo, " bytes.");
-    if (first + scratch_.size() / block_size_ == kBlankBlock)
-      scratch_.resize(scratch_.size() + block_size_);
-    blocks.push_back(static_cast<uint32_t>(first + scratch_.size() / block_size_));
+    const size_t at = scratch_.size();
     Encode(memo, scratch_);
     scratch_.resize(CeilDiv(scratch_.size(), block_size_) * block_size_);
+    const uint64_t next = first + at / block_size_;
+    const uint64_t block = FindRoom(next, (scratch_.size() - at) / block_size_);
+    const uint64_t gap = (block - next) * block_size_;
+    if (gap > kMostFiller + memo.data.size()) {
+      Fail(Code::kCorrupt, file_.path(),
+           ": records point at many memos past the end of the file. Restore it from a backup, or "
+           "set those memos to null and compress it.");
+    }
+    scratch_.insert(scratch_.begin() + static_cast<std::ptrdiff_t>(at), gap, kFiller);
+    blocks.push_back(static_cast<uint32_t>(block));
   }
   const uint64_t end = first + scratch_.size() / block_size_;
   if (end > UINT32_MAX)

@@ -18,8 +18,9 @@ struct Memo {
   MemoKind kind = MemoKind::kText;
 };
 
-// A file of memos, each a run of blocks. Block 0 means no memo. Nothing is remembered between
-// calls but the block size, so other users' changes are seen. It takes no locks. Not thread-safe.
+// A file of memos, each a run of blocks. Block 0 means no memo. Nothing of the file is remembered
+// between calls but the block size, so other users' changes are seen. It takes no locks. Not
+// thread-safe.
 class MemoFile {
  public:
   // `file` must outlive the result. Throws Error(kCorrupt) if the header is damaged.
@@ -39,6 +40,11 @@ class MemoFile {
   uint32_t Write(uint32_t old_block, const Memo& memo);
   // Stores `memos` at the end in one write. Returns their blocks.
   std::vector<uint32_t> Append(std::span<const Memo> memos);
+
+  // Keeps new memos off `blocks`, which records point at. One that lies past the end, as when an
+  // older memo file has been restored, would otherwise come to be another record's memo.
+  void Avoid(std::vector<uint32_t> blocks);
+  bool avoiding() const { return avoiding_; }
 
   // How many blocks a stored memo of `size` bytes surely owns.
   uint32_t BlocksFor(size_t size) const {
@@ -76,10 +82,16 @@ class MemoFile {
  private:
   uint32_t RoomAt(uint32_t block);
   uint64_t FirstUnused();
+  uint64_t FindRoom(uint64_t start, uint64_t blocks) const;
+
+  // As a binary pointer this is four blanks, which mean no memo.
+  static constexpr uint32_t kBlankBlock = 0x20202020;
 
   CachedFile& file_;
   uint32_t block_size_;
   uint32_t overhead_;
+  bool avoiding_ = false;
+  std::vector<uint32_t> avoided_{kBlankBlock};  // Ascending.
   Buffer scratch_;
 };
 

@@ -97,6 +97,26 @@ describe.each(FORMATS)(
       expect(column(table)).toEqual(['first', 'second']);
     });
 
+    test.each([
+      ['an append', (table) => table.append({ NOTE: 'new' })],
+      ['an update', (table) => table.update(table.append({}), { NOTE: 'new' })],
+    ])('that an older memo file lacks never become the memo of %s', (_, write) => {
+      const { table } = setUp(['kept']);
+      const older = fs.readFileSync(fileOf(table, extension));
+      table.appendMany([{ NOTE: 'lost' }, { NOTE: 'lost too' }]);
+      table.close();
+      fs.writeFileSync(fileOf(table, extension), older);
+      const restored = reopen(table);
+      write(restored);
+      expect(column(restored).map((note) => note || null)).toEqual(['kept', null, null, 'new']);
+      restored.update(2, { NOTE: 'x' });
+      restored.update(3, { NOTE: 'y' });
+      expect([column(restored), restored.check().problems]).toEqual([
+        ['kept', 'x', 'y', 'new'],
+        [],
+      ]);
+    });
+
     test('that were cut off never take a newer memo with them', () => {
       const { table, size } = setUp(['kept', 'a'.repeat(2000), 'lost', 'lost too']);
       fs.truncateSync(fileOf(table, extension), setUp(['kept']).size() + 100);
@@ -224,6 +244,19 @@ describe('FoxPro', () => {
     table.pack();
     fs.writeFileSync(fileOf(table, 'fpt'), fpt([1, 'one']));
     expect(column(reopen(table))).toEqual(['one', null]);
+  });
+});
+
+describeWith(['/usr/bin/python3', '-c', 'import dbfread'], 'dbfread', () => {
+  const script = `import dbfread, json, sys
+print(json.dumps([row['NOTE'] for row in dbfread.DBF(sys.argv[1])]))`;
+  test.each(['foxpro', 'vfp', 'dbase3', 'dbase4'])('reads %s memos', (dialect) => {
+    const rows = ['rewritten shorter', null, 'é'.repeat(2000)].map((NOTE) => ({ NOTE }));
+    const table = database().create('t', { dialect, fields: FIELDS, rows });
+    table.update(1, { NOTE: 'short' });
+    expect(JSON.parse(execFileSync('/usr/bin/python3', ['-c', script, table.path]))).toEqual(
+      column(table),
+    );
   });
 });
 
