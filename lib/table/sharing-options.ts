@@ -69,7 +69,9 @@ export const SHARING_RULES: Rules<SharingOptions> = {
   access: oneOf('shared', 'deny-write', 'exclusive'),
   lockProtocol: oneOf(
     'foxpro',
+    'vfp',
     'dbase',
+    'dbase4',
     'dbase-signed',
     'clipper',
     'clipper-ntxlock2',

@@ -2,7 +2,6 @@
 
 #include "binding/shapes.h"
 #include "engine/explicit_locks.h"
-#include "engine/steady_memo.h"
 #include "os/interrupt.h"
 
 namespace xbase::binding {
@@ -15,9 +14,16 @@ LockTarget ReadTarget(const Argument& given) {
   return {number == 0 ? LockTarget::Kind::kAppend : LockTarget::Kind::kFile};
 }
 
-void LockSetProtocol(const Call& call) {
-  const auto protocol = call[1].OneOf<LockProtocol>(
+LockProtocol ReadProtocol(const Argument& given) {
+  // A dialect's name stands for its protocol.
+  if (given.Text() == "vfp") return LockProtocol::kFoxPro;
+  if (given.Text() == "dbase4") return LockProtocol::kDbase;
+  return given.OneOf<LockProtocol>(
       {"foxpro", "dbase", "dbase-signed", "clipper", "clipper-ntxlock2", "harbour64"});
+}
+
+void LockSetProtocol(const Call& call) {
+  const LockProtocol protocol = ReadProtocol(call[1]);
   const TableUse use = call.Table(Use::kChange);
   OpenTable& table = *use;
   table.SetLockProtocol(protocol);
@@ -81,9 +87,10 @@ Napi::Value RecordMemo(const Call& call) {
   const uint32_t offset = call[4].Uint32();
   const size_t length = call[5].Byte();
   const Bytes records = call[2].View(at + offset + length).subspan(at);
-  const SteadyMemos::Request request{0, call[1].Uint32(), offset, records.subspan(offset, length),
+  const SteadyMemos::Request request{use->calls, call[1].Uint32(), offset,
+                                     records.subspan(offset, length),
                                      records.size() / use->table.records().length()};
-  if (!SteadyMemos(*use).Read(request, use->memo)) return call.env().Null();
+  if (!use->memos.Read(request, use->memo)) return call.env().Null();
   return ToBuffer(call.env(), use->memo);
 }
 

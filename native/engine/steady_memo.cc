@@ -52,7 +52,7 @@ bool ReadOne(OpenTable& table, uint32_t recno, uint32_t offset, Bytes field, Buf
   Reading last{Buffer(field.begin(), field.end())};
   Reading next = last;
   last.Make(table);
-  const bool steady = os::Retry(table.locks().timeout(), [&] {
+  const bool steady = os::Retry(table.locks().brief_timeout(), [&] {
     for (int i = 0; i < kReadingsPerAttempt && !IsBeingWritten(table, recno, last); ++i) {
       table.records().file().Read(table.records().OffsetOf(recno) + offset, next.field);
       next.Make(table);

@@ -11,11 +11,19 @@ constexpr os::Timeout kPatience{10};
 constexpr os::Timeout kLookInterval{1};
 constexpr os::Timeout kLongestGivingWay{100};
 
+constexpr os::Timeout kShortestBriefWait{50};
+// Someone's file lock covers the gate too, so the wait for it is part of each try.
+constexpr os::Timeout kGateWait{1};
+
 }  // namespace
 
 void TableLocks::Configure(const LockRanges& ranges, bool needed) {
   ranges_ = ranges;
   needed_ = needed;
+}
+
+os::Timeout TableLocks::brief_timeout() const {
+  return timeout_.count() < 0 ? timeout_ : std::max(timeout_, kShortestBriefWait);
 }
 
 void TableLocks::FailLocked(const CachedFile& file, const std::string& what) const {
@@ -33,7 +41,7 @@ void TableLocks::FailLocked(LockTarget target) const {
 
 std::optional<Lock> TableLocks::TryRecords(uint32_t first, uint32_t last) {
   if (!needed_) return Lock();
-  const std::optional<Lock> gate = table_.locks().Try(ranges_.ForRecordGate(), mode_);
+  const std::optional<Lock> gate = table_.locks().Wait(ranges_.ForRecordGate(), mode_, kGateWait);
   if (!gate) return std::nullopt;
   return table_.locks().Try(ranges_.ForRecords(first, last), mode_);
 }
@@ -106,7 +114,7 @@ Lock TableLocks::Index(CachedFile& file, IndexFormat format, os::LockMode mode) 
   const bool reading = mode == os::LockMode::kShared;
   if (reading) GiveWayToWriters(file);
   std::optional<Lock> lock =
-      reading ? file.locks().Wait(ranges, mode, timeout_) : WaitToWrite(file, ranges);
+      reading ? file.locks().Wait(ranges, mode, brief_timeout()) : WaitToWrite(file, ranges);
   if (!lock) FailLocked(file, "the index");
   return std::move(*lock);
 }
@@ -116,7 +124,7 @@ std::optional<Lock> TableLocks::WaitToWrite(CachedFile& index, const os::Ranges&
   std::optional<Lock> lock;
   std::optional<Lock> sign;
   const Clock::time_point start = Clock::now();
-  os::Retry(timeout_, [&] {
+  os::Retry(brief_timeout(), [&] {
     lock = index.locks().Try(ranges, os::LockMode::kExclusive);
     if (!lock && !sign && Clock::now() - start >= kPatience)
       sign = index.locks().Try(LockRanges::ForWaitingWriters(), os::LockMode::kShared);
@@ -137,7 +145,7 @@ void TableLocks::GiveWayToWriters(CachedFile& index) {
 Lock TableLocks::Memo(CachedFile& file, MemoFormat format) {
   if (!needed_) return {};
   std::optional<Lock> lock =
-      file.locks().Wait(ranges_.ForMemo(format), os::LockMode::kExclusive, timeout_);
+      file.locks().Wait(ranges_.ForMemo(format), os::LockMode::kExclusive, brief_timeout());
   if (!lock) FailLocked(file, "the memo file");
   return std::move(*lock);
 }

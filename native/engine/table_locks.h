@@ -35,6 +35,8 @@ class TableLocks {
   const LockRanges& ranges() const { return ranges_; }
   bool needed() const { return needed_; }
   os::Timeout timeout() const { return timeout_; }
+  // For locks that their holders keep only for a moment. Even a timeout of 0 waits a little.
+  os::Timeout brief_timeout() const;
   void set_timeout(os::Timeout timeout) { timeout_ = timeout; }
   void set_enforced(bool enforced) { enforced_ = enforced; }
 

@@ -137,8 +137,10 @@ bool PosixLocks::Announce(Sharing sharing) {
 
 bool PosixLocks::Claim() {
   const Range claim = table_ ? kTableClaim : kCompanionOpen;
-  if (writable_) return TryLock(claim, LockMode::kExclusive);
-  return TryLock(kSoleReader, LockMode::kShared) && Raise(claim, claim);
+  // CodeBase does not announce a shared open, but any lock that it holds gives it away.
+  if (writable_)
+    return TryLock(claim, LockMode::kExclusive) && IsFree(kEverything, LockMode::kExclusive);
+  return TryLock(kSoleReader, LockMode::kShared) && Raise(claim, kEverything);
 }
 
 bool PosixLocks::Share(Sharing sharing) {

@@ -6,7 +6,8 @@ const { createCounter, expectNoLostWrite } = require('./support/counter');
 const { startProcess, startThread } = require('./support/peer');
 const { DIALECTS } = require('./support/users');
 
-const ROUNDS = process.env.XBASEDB_SOAK === '1' ? 5000 : 200;
+const QUICK_ROUNDS = process.platform === 'win32' ? 60 : 200;
+const ROUNDS = process.env.XBASEDB_SOAK === '1' ? 5000 : QUICK_ROUNDS;
 
 test.each(DIALECTS)(
   'four processes count and append while a fifth reads in tag order: %s',

@@ -89,3 +89,24 @@ describeWith(PYTHON, 'while another program writes a memo', () => {
     expect([table.get(1).NOTES, table.warnings.length]).toEqual([null, 1]);
   });
 });
+
+test.each(['foxpro', 'dbase4', 'clipper'])(
+  '%s memos that were read ahead last no longer than their batch',
+  (dialect) => {
+    const dir = peopleFolder(0, { dialect });
+    const [reader, writer] = [user(dir), user(dir)];
+    const memos = Array.from({ length: 1500 }, (_, i) =>
+      i % 7 === 0 ? null : `memo ${i} `.repeat(1 + (i % 90)),
+    );
+    writer.appendMany(memos.map((NOTES) => ({ NOTES })));
+    const readAll = (options) => Array.from(reader.rows(options), (row) => row.NOTES);
+    expect([readAll(), readAll({ reverse: true }).reverse()]).toEqual([memos, memos]);
+
+    const abandoned = reader.rows();
+    for (let left = 400; left > 0; left--) abandoned.next();
+    writer.update(402, { NOTES: (memos[401] = 'new') });
+    expect(reader.get(402).NOTES).toBe('new');
+    writer.update(500, { NOTES: (memos[499] = 'newer') });
+    expect(readAll()).toEqual(memos);
+  },
+);

@@ -57,6 +57,13 @@ const TABLES = [
   ['Clipper', { dialect: 'clipper' }, {}, CLIPPER],
   ['Clipper without an index', { dialect: 'clipper', tags: [] }, {}, CLIPPER],
   ['Clipper 5.3 with a CDX', { dialect: 'foxpro' }, { lockProtocol: 'clipper' }, CLIPPER],
+  ['Visual FoxPro with an NTX', { dialect: 'clipper' }, { lockProtocol: 'vfp' }, FOX_B],
+  [
+    'dBASE IV with an NTX',
+    { dialect: 'clipper' },
+    { lockProtocol: 'dbase4' },
+    dbase(0xefffffff, 0x40000000),
+  ],
   ['NTXLOCK2', { dialect: 'clipper' }, { lockProtocol: 'clipper-ntxlock2' }, NTXLOCK2],
   ['dBASE IV', { dialect: 'dbase4' }, {}, dbase(0xefffffff, 0x40000000)],
   ['dBASE IV without an index', { dialect: 'dbase4', tags: [] }, {}, dbase(0xefffffff, 0x40000000)],
@@ -202,6 +209,31 @@ describeWith(PYTHON, 'raw byte ranges', () => {
     });
   });
 
+  test.each([
+    ['foxpro', FOX_B],
+    ['vfp', FOX_BOTH],
+    ['dbase4', dbase(0xefffffff, 0x40000000)],
+    ['dbase3', CLIPPER],
+    ['clipper', CLIPPER],
+  ])('a %s table with no memo or index to tell by keeps its protocol', async (dialect, ranges) => {
+    const fields = [{ name: 'ID', type: 'N', length: 5 }];
+    const table = user(peopleFolder(0, { dialect, fields, tags: [] }));
+    table.lockAppend();
+    for (const byte of ranges.header) expect(await raw.canLock(table.path, [byte])).toBe(false);
+  });
+
+  test('a count that lags is reported, unless its appender is still at work', async () => {
+    const dir = peopleFolder(10, { tags: [] });
+    const early = user(dir);
+    const { path: file } = early;
+    const bytes = fs.readFileSync(file);
+    poke(file, bytes.length - 1, bytes.subarray(-1 - bytes.readUInt16LE(10)));
+    await raw.holding(file, FOX_B.header, () => expect(user(dir).warnings).toEqual([]));
+    const warnings = [expect.stringContaining('counts 10 records, but the file holds 11')];
+    expect(user(dir).warnings).toEqual(warnings);
+    expect([early.append(), early.warnings]).toEqual([12, warnings]);
+  });
+
   test('a FoxPro table changes its bytes with its production index', async () => {
     const table = user(peopleFolder(10, { tags: [] }));
     table.createTags([{ name: 'ID', expression: 'ID' }]);
@@ -335,6 +367,7 @@ describeWith(PYTHON, 'raw byte ranges', () => {
     test.each([
       ["Harbour's exclusive", (file) => raw.flock(file, 'write'), []],
       ["CodeBase's exclusive", (file) => raw.lock(file, CLAIM), []],
+      ["CodeBase's unannounced", (file) => raw.lock(file, [0xffffffff]), ['shared', 'deny-write']],
       ["Harbour's shared", (file) => raw.flock(file, 'read'), ['shared', 'deny-write']],
       ["CodeBase's shared", (file) => raw.lock(file, CLAIM, 'read'), ['shared', 'deny-write']],
     ])('%s open limits ours', async (_, open, allowed) => {

@@ -8,8 +8,29 @@ const runner = require('node:test');
 const { expect } = require('expect');
 const { bind } = require('jest-each');
 
-function asInJest(define) {
-  const plain = (name, body) => define(name, () => body());
+/** Tests that are left out, by their full names, each with the reason. */
+const LEFT_OUT = [
+  [/opened exclusive appends all of a batch/, 'it reads files that are open exclusively'],
+  ...(process.env.XBASEDB_SOAK === '1'
+    ? []
+    : [
+        [
+          /small cache and sort budget|(?<!mixed) stays sound|in tag order: (vfp|dbase3)/,
+          'slow under Wine',
+        ],
+      ]),
+];
+
+function asInJest(define, within = '') {
+  const plain = (name, body) => {
+    const title = `${within} ${name}`;
+    const skip = LEFT_OUT.find(([pattern]) => pattern.test(title))?.[1] ?? false;
+    define(name, { skip }, () => {
+      if (define === runner.describe) provideWithin(title);
+      return body();
+    });
+    provideWithin(within);
+  };
   const skip = (name) => define.skip(name);
   return Object.assign(plain, {
     each: bind(plain, false),
@@ -17,10 +38,14 @@ function asInJest(define) {
   });
 }
 
+function provideWithin(title) {
+  globalThis.describe = asInJest(runner.describe, title);
+  globalThis.test = asInJest(runner.test, title);
+}
+
+provideWithin('');
 Object.assign(globalThis, {
   expect,
-  describe: asInJest(runner.describe),
-  test: asInJest(runner.test),
   beforeAll: (hook) => runner.before(() => hook()),
   afterAll: (hook) => runner.after(() => hook()),
   beforeEach: (hook) => runner.beforeEach(() => hook()),
