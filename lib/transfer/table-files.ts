@@ -1,8 +1,6 @@
-import type { Table } from '../api/table';
-import { viewOf } from '../api/views';
+import type { TableCore } from '../table/core';
 
 /** The paths of a table's own file, its memo file and its open indexes. */
-export function filesOf(table: Table): string[] {
-  const { memo } = viewOf(table).core.facts;
-  return [table.path, ...(memo === undefined ? [] : [memo.path]), ...table.indexFiles];
+export function filesOf({ path, facts: { memo }, tags }: TableCore): string[] {
+  return [path, ...[memo ?? [], tags.files].flat().map((file) => file.path)];
 }

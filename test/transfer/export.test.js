@@ -6,7 +6,7 @@ const path = require('node:path');
 const { DuckDBInstance } = require('@duckdb/node-api');
 const fc = require('fast-check');
 
-const { select } = require('../../dist/cli/selection');
+const { select } = require('../../dist/cli/selection/select');
 const { writeCsv } = require('../../dist/transfer/export/csv');
 const { writeJson, writeNdjson } = require('../../dist/transfer/export/json');
 const { Output } = require('../../dist/transfer/output');
@@ -32,7 +32,7 @@ function written(write, selection, options) {
   return { text: fs.readFileSync(file, 'utf8'), notes };
 }
 
-const everything = (table, flags = {}) => select(table, flags, () => {});
+const everything = (table, flags = {}) => select(undefined, table, flags);
 const create = (definition) =>
   database(scratchDir(), { numbers: 'string' }).create('t', definition);
 const textOf = (units, maxLength) => fc.string({ unit: fc.constantFrom(...units), maxLength });

@@ -2,6 +2,7 @@ import tty from 'node:tty';
 
 import { type Command, Option } from 'commander';
 
+import { viewOf } from '../../api/views';
 import { extensionOf } from '../../files/folder';
 import type { Selection } from '../../transfer/export/columns';
 import { writeCsv } from '../../transfer/export/csv';
@@ -11,14 +12,15 @@ import { writeParquet } from '../../transfer/export/parquet';
 import { assertApart, Output } from '../../transfer/output';
 import { filesOf } from '../../transfer/table-files';
 import { define, delimiter, wrongCall } from '../arguments';
-import { select, type SelectionFlags, withSelection } from '../selection';
-import { onTable, READING, type TableFlags, withTable } from '../tables';
+import { type SelectionFlags, withSelection } from '../selection/flags';
+import { select } from '../selection/select';
+import { onTable, READING, withTable } from '../tables';
 import { reporter } from '../terminal';
 
 const FORMATS = ['csv', 'tsv', 'ndjson', 'json', 'parquet'] as const;
 type Format = (typeof FORMATS)[number];
 
-interface Flags extends TableFlags, SelectionFlags, Omit<CsvOptions, 'delimiter'> {
+interface Flags extends SelectionFlags, Omit<CsvOptions, 'delimiter'> {
   readonly format?: Format;
   readonly out?: string;
   readonly delimiter?: string;
@@ -56,9 +58,9 @@ async function run(name: string, flags: Flags): Promise<void> {
   if (format === 'parquet' && onScreen)
     throw wrongCall('Parquet is not for a terminal. Give --out FILE.');
   const { note, stage } = await reporter(!onScreen);
-  await withTable(name, flags, READING, async (table) => {
-    const selection = select(table, flags, stage('Exporting'));
-    if (out !== undefined) assertApart(out, filesOf(table));
+  await withTable(name, flags, READING, async (table, database) => {
+    const selection = select(database, table, flags, stage('Exporting'));
+    if (out !== undefined) assertApart(out, viewOf(table).engine.cores.flatMap(filesOf));
     const output = new Output(out);
     try {
       await write(format, selection, output, flags, note);

@@ -2,6 +2,7 @@
 
 import type { Command } from 'commander';
 
+import { viewOf } from '../../api/views';
 import { XbaseError } from '../../base/errors';
 import { counted } from '../../transfer/reporter';
 import { filesOf } from '../../transfer/table-files';
@@ -17,7 +18,7 @@ interface Flags extends TableFlags {
 function info(name: string, flags: Flags): Promise<void> {
   return withTable(name, flags, READING, (table) => {
     const { path, dialect, encoding, recordCount, fields, tags, warnings } = table;
-    const files = filesOf(table);
+    const files = filesOf(viewOf(table).core);
     if (flags.json === true) {
       print(
         JSON.stringify(

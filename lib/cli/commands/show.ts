@@ -8,8 +8,10 @@ import { groupsOf } from '../../transfer/export/groups';
 import { counted } from '../../transfer/reporter';
 import { define } from '../arguments';
 import { Grid } from '../grid';
-import { select, type SelectionFlags, withSelection } from '../selection';
-import { onTable, READING, type TableFlags, withTable } from '../tables';
+import { type SelectionFlags, withSelection } from '../selection/flags';
+import { queryOf } from '../selection/query';
+import { select } from '../selection/select';
+import { onTable, READING, withTable } from '../tables';
 import { print, tell } from '../terminal';
 
 /** What a terminal gets unless told otherwise. A pipe or file gets everything. */
@@ -27,12 +29,16 @@ function cellOf(value: Value | undefined): string {
   return Buffer.isBuffer(value) ? `(${counted(value.length, 'byte')})` : textOf(value);
 }
 
-function run(name: string, flags: TableFlags & SelectionFlags): Promise<void> {
+function run(name: string, flags: SelectionFlags & { explain?: boolean }): Promise<void> {
   const onScreen = tty.isatty(1);
   const most = onScreen && flags.limit === undefined ? SCREEN.rows : Infinity;
-  return withTable(name, flags, READING, (table) => {
+  return withTable(name, flags, READING, (table, database) => {
+    if (flags.explain === true) {
+      print(queryOf(database, table, flags).explain().text);
+      return;
+    }
     const limit = most === Infinity ? flags.limit : most + 1;
-    const selection = select(table, { ...flags, limit }, () => undefined);
+    const selection = select(database, table, { ...flags, limit });
     const columns = selection.columns.map((column) => ({
       title: titleOf(column),
       right: isNumeric(column),
@@ -51,7 +57,8 @@ function run(name: string, flags: TableFlags & SelectionFlags): Promise<void> {
 }
 
 export function addShow(program: Command): void {
-  withSelection(
-    onTable(define(program, 'show', 'print rows as an aligned table', EXAMPLES)),
-  ).action(run);
+  const command = onTable(
+    define(program, 'show', 'print rows as an aligned table', EXAMPLES),
+  ).option('--explain', 'print how the rows would be found, in place of the rows');
+  withSelection(command).action(run);
 }

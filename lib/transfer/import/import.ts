@@ -124,7 +124,7 @@ function append(
     const table = database.open(name, options.table);
     const { core } = viewOf(table);
     core.beforeWrite();
-    if (options.rejects !== undefined) assertApart(options.rejects, [file, ...filesOf(table)]);
+    if (options.rejects !== undefined) assertApart(options.rejects, [file, ...filesOf(core)]);
     return withSurvey(file, core.path, options, reporter, (found, rejects) => {
       const fields = core.schema.fields.map(({ key }) => key);
       const names = matchFields(
