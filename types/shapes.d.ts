@@ -6,7 +6,14 @@ export type IndexFormat = 'cdx' | 'idx' | 'mdx' | 'ntx' | 'ndx';
 export type HeaderStyle = 'plain' | 'foxpro' | 'clipper' | 'dbase3';
 export type Caching = 'off' | 'exclusive' | 'always';
 export type LockProtocol =
-  'foxpro' | 'dbase' | 'dbase-signed' | 'clipper' | 'clipper-ntxlock2' | 'harbour64';
+  | 'foxpro'
+  | 'dbase'
+  | 'dbase-signed'
+  | 'clipper'
+  | 'clipper-ntxlock2'
+  | 'harbour64'
+  | 'vfp'
+  | 'dbase4';
 
 /** A compiled expression, as `native/expr/program.h` lays it out. */
 export type Program = Uint8Array;
