@@ -53,7 +53,7 @@ export interface Explanation {
   } | null;
   offset: number;
   limit: number | null;
-  /** Why tags that fit were not used. */
+  /** Why tags that fit were not used, and which slaves gave the keys to read. */
   notes: string[];
   /** These two are set by `analyze`. */
   rows?: number;
@@ -134,7 +134,15 @@ function conditionText(tests: readonly Test[]): string | null {
   return texts.map((text) => (/\bOR\b/i.test(text) ? `(${text})` : text)).join(' .AND. ');
 }
 
-function factsOf({ request, steps, narrowed, walk, tooWide, refusals }: Plan): Facts {
+function factsOf({
+  request,
+  steps,
+  narrowed,
+  walk,
+  tooWide,
+  refusals,
+  slaveKeys = [],
+}: Plan): Facts {
   const { set, order, limit = null, offset = 0 } = request;
   const matches = matchesOf(narrowed?.tree);
   const served = new Set(
@@ -176,7 +184,14 @@ function factsOf({ request, steps, narrowed, walk, tooWide, refusals }: Plan): F
     limit,
     notes: [
       ...Array.from(refusals ?? [], ([tag, why]) => `Tag ${tag.name} is not used: ${why}.`),
-      ...(tooWide ? ['Tags would leave most of the table, so they are not searched.'] : []),
+      ...slaveKeys.flatMap(({ alias, bounds }) =>
+        bounds && narrowed
+          ? `The keys come from the records of ${alias} that meet its conditions.`
+          : [],
+      ),
+      ...(tooWide === true
+        ? ['Tags would leave most of the table, so they are not searched.']
+        : []),
     ],
   };
 }

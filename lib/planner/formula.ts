@@ -9,6 +9,7 @@ import {
   intersection,
   textsToDays,
   union,
+  yearsToDays,
 } from './intervals';
 import { originOf, sizeOf } from './text-shape';
 
@@ -131,17 +132,27 @@ function readComparison(test: Node, node: Node, signs: readonly Sign[]): Reading
   if (typeof constant === 'number') {
     if (constant === 0 && (subject.op === 'comparePrefix' || subject.op === 'comparePadded'))
       return readComparison(test, subject, wanted);
-    return bounds(test, subject, zones(constant, below, wanted.includes(0), above), true);
+    const numbers = zones(constant, below, wanted.includes(0), above);
+    const own = bounds(test, subject, numbers, true);
+    const [date] = subject.args;
+    if (subject.op !== 'year' || !isField(date!, 'fieldDate')) return own;
+    const days = bounds(test, date!, yearsToDays(numbers), true);
+    return { ...own, formula: combine('all', [own.formula, days.formula]) };
   }
   const [pivot, possible] = textPivot(node, subject, Buffer.from(constant)) ?? [];
   if (pivot === undefined || possible === undefined) return UNKNOWN;
   const hits = possible.filter((sign) => wanted.includes(sign)).length;
   const texts = zones(pivot, below, hits > 0, above);
   const exact = hits === 0 || hits === possible.length;
-  const origin = originOf(subject);
+  return bounds(test, ...textSubject(subject, texts), exact);
+}
+
+/** What bounds on `text` say of the value that it is made from. */
+export function textSubject(text: Node, intervals: Intervals): [Node, Intervals] {
+  const origin = originOf(text);
   return origin.op === 'dateToText' && isField(origin.args[0]!, 'fieldDate')
-    ? bounds(test, origin.args[0]!, textsToDays(texts), exact)
-    : bounds(test, origin, texts, exact);
+    ? [origin.args[0]!, textsToDays(intervals)]
+    : [origin, intervals];
 }
 
 /**

@@ -1,6 +1,6 @@
 // Sets of numbers or of texts, as intervals in rising order that do not touch.
 
-import { julianDay, MS_PER_DAY } from '../date/calendar';
+import { instantToDate, julianDay, MS_PER_DAY } from '../date/calendar';
 import { formatInstant } from '../date/iso';
 
 /** A place between values: just before or just after a number, or all texts that start with a text. */
@@ -112,20 +112,33 @@ export function daysToTexts(set: Intervals): Intervals {
   );
 }
 
-function firstDayAbove(cut: Cut): number {
+function firstDayAbove(cut: Cut, valueOf: (day: number) => Cut['value']): number {
   let [low, high] = [FIRST_DAY, LAST_DAY + 1];
   while (low < high) {
     const middle = (low + high) >> 1;
-    if (compareCuts(cut, { value: dayText(middle), after: false }) <= 0) high = middle;
+    if (compareCuts(cut, { value: valueOf(middle), after: false }) <= 0) high = middle;
     else low = middle + 1;
   }
   return low;
 }
 
+/** @param valueOf - It never falls as the days rise. */
+function daysWhere(set: Intervals, valueOf: (day: number) => Cut['value']): Intervals {
+  const days = set.map(({ low, high }) =>
+    between(
+      low ? firstDayAbove(low, valueOf) : FIRST_DAY,
+      high ? firstDayAbove(high, valueOf) - 1 : LAST_DAY,
+    ),
+  );
+  return union(includes(set, [between(valueOf(0))]) ? [between(0), ...days] : days);
+}
+
 /** The dates whose `DTOS` is in `set`. */
 export function textsToDays(set: Intervals): Intervals {
-  const days = set.map(({ low, high }) =>
-    between(low ? firstDayAbove(low) : FIRST_DAY, high ? firstDayAbove(high) - 1 : LAST_DAY),
-  );
-  return union(includes(set, [between(BLANK_DATE)]) ? [between(0), ...days] : days);
+  return daysWhere(set, dayText);
+}
+
+/** The dates whose `YEAR` is in `set`. */
+export function yearsToDays(set: Intervals): Intervals {
+  return daysWhere(set, (day) => day && instantToDate(day * MS_PER_DAY).getUTCFullYear());
 }

@@ -8,9 +8,10 @@ import type { OpenTag } from '../tags/tag-set';
 import type { Condition } from './expressions';
 import { boundsOf, combine, type Formula, readCondition } from './formula';
 import { constantOf, fold, operandsOf, sourcesOf } from './graph';
-import { chooseTags, matchesOf, narrow, type Narrowed, type TagTree } from './narrowing';
+import { chooseTags, matchesOf, narrow, type Narrowed } from './narrowing';
 import type { RelationSet } from './relation-set';
 import type { Request, SortKey } from './request';
+import { findSlaveKeys, type SlaveKeys, type ValueSource } from './slave-keys';
 import { allKeys, matchTag, rangesOf, type TagMatch } from './tag-keys';
 import { findOrderingTag, type OrderingTag } from './tag-order';
 import { NOT_DELETED, UsableTags } from './usable-tags';
@@ -41,8 +42,9 @@ export interface TagWalk {
 interface Access {
   readonly narrowed?: Narrowed;
   readonly walk?: TagWalk;
-  /** Tags that would have left most of the table. */
-  readonly tooWide?: TagTree;
+  /** Tags would have left most of the table. */
+  readonly tooWide?: boolean;
+  readonly slaveKeys?: readonly SlaveKeys[];
   readonly refusals?: ReadonlyMap<OpenTag, string>;
 }
 
@@ -56,6 +58,8 @@ export interface Plan extends Access {
 
 /** Sorting one record in so many is cheaper than walking a whole tag. */
 const WORTH_SORTING = 16;
+/** So few look-ups are cheaper than a query on the slave. */
+const FEW_MASTERS = 1024;
 
 function testsOf({ conditions }: Request): Test[] {
   return conditions.flatMap((condition) =>
@@ -128,40 +132,67 @@ function sortingWalk(
   };
 }
 
-function chooseAccess(request: Request, tests: readonly Test[]): Access {
+/** The keys of each slave that has conditions of its own, and no more records than `masters`. */
+function askSlaves(
+  request: Request,
+  steps: readonly Step[],
+  tags: UsableTags,
+  masters: number,
+  source: ValueSource,
+): SlaveKeys[] {
+  if (request.set.canFail || masters < FEW_MASTERS) return [];
+  return steps.slice(1).flatMap(({ places: [place, ...siblings], tests }) => {
+    const member = request.set.members[place!]!;
+    const own = tests.filter(({ sources }) => sources.size === 1).map(({ node }) => node);
+    if (
+      siblings.length > 0 ||
+      own.length === 0 ||
+      native.recordCount(member.view.core.handle) > masters
+    )
+      return [];
+    return findSlaveKeys(request, member, own, tags, source) ?? [];
+  });
+}
+
+function chooseAccess(request: Request, steps: readonly Step[], source: ValueSource): Access {
   const { set, order } = request;
   const { core } = set.top;
   const asked = askedWalk(request);
   if (!request.optimize || request.record !== undefined) return { walk: asked };
-  const [formula, tags] = survey(request, tests);
-  const { refusals } = tags;
-  const tree = chooseTags(formula, tags);
+  const [formula, tags] = survey(
+    request,
+    steps.flatMap(({ tests }) => tests),
+  );
   // A sort finds every missing match before its first row, and a walk would not.
   const mayWalk = asked === undefined && request.reverse !== true && !set.canFail;
   const ordering = mayWalk ? findOrderingTag(order, tags) : undefined;
   const walk = ordering ? sortingWalk(ordering, formula, order[0]!.descending) : asked;
   const walked = walk?.match?.bounds ?? [];
-  if (
-    tree === undefined ||
-    (tree.kind === 'tag' && tree.match.bounds.every((one) => walked.includes(one)))
-  )
-    return { walk, refusals };
-  const narrowed = narrow(core, tree);
-  if (narrowed === undefined) return { walk, refusals, tooWide: tree };
-  const few = narrowed.recnos.length * WORTH_SORTING < native.recordCount(core.handle);
-  return { narrowed, walk: few ? asked : walk, refusals };
+  const tree = chooseTags(formula, tags);
+  if (tree?.kind === 'tag' && tree.match.bounds.every((one) => walked.includes(one)))
+    return { walk, refusals: tags.refusals };
+  let narrowed = tree && narrow(core, tree);
+  const total = native.recordCount(core.handle);
+  const slaveKeys = askSlaves(request, steps, tags, narrowed?.recnos.length ?? total, source);
+  const picked = slaveKeys.flatMap(({ bounds }) => bounds ?? []);
+  if (picked.length > 0)
+    narrowed = narrow(core, chooseTags(combine('all', [formula, ...picked]), tags)!);
+  const few = narrowed !== undefined && narrowed.recnos.length * WORTH_SORTING < total;
+  return {
+    narrowed,
+    walk: few ? asked : walk,
+    tooWide: tree !== undefined && narrowed === undefined,
+    refusals: tags.refusals,
+    slaveKeys,
+  };
 }
 
-export function plan(request: Request): Plan {
-  const tests = testsOf(request);
-  const access = chooseAccess(request, tests);
+/** @param source - Runs the small queries that planning needs. */
+export function makePlan(request: Request, source: ValueSource): Plan {
+  const steps = placeTests(request, testsOf(request));
+  const access = chooseAccess(request, steps, source);
   const sorted = access.walk !== undefined && access.walk.tieLength > 0;
-  return {
-    request,
-    ...access,
-    steps: placeTests(request, tests),
-    sort: sorted ? [] : request.order,
-  };
+  return { request, ...access, steps, sort: sorted ? [] : request.order };
 }
 
 /** Whether a tag can rule records out, however few. */

@@ -3,7 +3,7 @@ import { XbaseError } from '../base/errors';
 import { native } from '../native';
 import type { TableView } from '../table/view';
 import { toNativePlan } from './native-plan';
-import { type Plan, plan } from './plan';
+import { makePlan, type Plan } from './plan';
 import type { Request } from './request';
 
 const FIRST_BATCH_ROWS = 16;
@@ -77,7 +77,11 @@ export class Run {
   }
 
   get recordsRead(): number {
-    return native.queryRecordsRead(this.handle);
+    const { slaveKeys = [] } = this.plan;
+    return slaveKeys.reduce(
+      (sum, one) => sum + one.recordsRead,
+      native.queryRecordsRead(this.handle),
+    );
   }
 
   /** Reads the next batch, and returns its number of rows: 0 at the end. */
@@ -133,4 +137,14 @@ export class Run {
     );
     return rows;
   }
+}
+
+export function plan(request: Request): Plan {
+  return makePlan(request, (inner) =>
+    Run.once(inner, (run) => {
+      const batches = [];
+      while (run.next() > 0) batches.push(run.values[0]!);
+      return { values: batches.flat(), recordsRead: run.recordsRead };
+    }),
+  );
 }
