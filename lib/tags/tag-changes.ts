@@ -40,8 +40,13 @@ const RULES: Rules<TagDefinition & { file?: string }> = {
 };
 
 const LONGEST_NAME = 10;
-/** What the format's own program can open. CodeBase, and so the engine, goes a little further. */
-const LONGEST_KEYS: Partial<Record<IndexFormat, number>> = { mdx: 100, ntx: 250 };
+/** What the format's own program can open, and what CodeBase can. */
+const LONGEST_KEYS = {
+  cdx: [240, 240],
+  idx: [240, 240],
+  mdx: [100, 102],
+  ntx: [250, 338],
+} as const;
 
 export function checkTagDefinition(given: TagDefinition): TagDefinition {
   const definition = checkOptions<TagDefinition>('a tag', given, RULES, 'name', 'expression');
@@ -142,11 +147,11 @@ function describeTag(
     { expression, filter: filter.trim(), collation, candidate },
     tags.owner.scope,
   );
-  const longest = LONGEST_KEYS[format] ?? Infinity;
-  if (shape.keyLength > longest && !codeBase) {
+  const longest = LONGEST_KEYS[format][codeBase ? 1 : 0];
+  if (shape.keyLength > longest) {
     throw new XbaseError(
       'LIMIT',
-      `the key has ${shape.keyLength} bytes, but an ${format.toUpperCase()} key has 1 to ${longest}. Shorten it, with LEFT() for example.`,
+      `the key has ${shape.keyLength} bytes, but ${format.toUpperCase()} keys have 1 to ${longest}. Shorten it, with LEFT() for example.`,
     );
   }
   return {

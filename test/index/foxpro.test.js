@@ -190,6 +190,23 @@ test('a compact IDX is made, kept current, rebuilt and replaced', () => {
   expect(again.check().problems).toEqual([]);
 });
 
+test.each([241, 508])('a key of %i bytes is refused', (length) => {
+  const { table } = keyed({ type: 'C', length: 5 }, []);
+  expect(() => table.createTags([{ name: 'LONG', expression: `PADR(X, ${length})` }])).toFailWith(
+    'LIMIT',
+    'tag LONG',
+    '240',
+  );
+});
+
+test("Harbour's custom tag is not taken for a candidate tag", () => {
+  const { file, tree, reopen } = keyed({ type: 'I' }, [1]);
+  poke(file, tree().header + 14, [0x66, 1, 0, 4, 0, 2]);
+  const table = reopen();
+  expect([table.tags[0].unique, recnoOf(table, 1)]).toEqual([false, 1]);
+  expect(() => table.append({ X: 2 })).toFailWith('STALE_INDEX', 'partial or custom');
+});
+
 describe("the directory's header", () => {
   const words = (...numbers) => new Uint8Array(Uint32Array.from(numbers).buffer);
 

@@ -9,13 +9,20 @@ void Path::DescendToKey(Bytes prefix, bool after) {
 }
 
 bool Path::DescendToEntry(Bytes key, uint32_t recno) {
+  // Guesses have led the right way if they end on the entry, or between two entries of a leaf.
+  guessed_ = false;
+  if (TryToDescend(key, recno, true)) return true;
+  return guessed_ && (index() == 0 || index() == page_.count()) && TryToDescend(key, recno, false);
+}
+
+bool Path::TryToDescend(Bytes key, uint32_t recno, bool guess) {
   bool found = false;
   Descend([&](const Page& page) {
     const size_t low = page.Search(key, false);
     if (low == page.count() || page.Compare(low, key) != 0) return low;
     const bool alone = low + 1 == page.count() || page.Compare(low + 1, key) != 0;
     const size_t high = alone ? low + 1 : page.Search(key, true, low + 2);
-    const size_t index = SearchRun(low, high, recno);
+    const size_t index = SearchRun(low, high, recno, guess);
     const bool has_entries = page.leaf() || tree_.layout().has_interior_entries();
     found = has_entries && index < high && page.recno(index) == recno;
     if (found) StopHere();
@@ -25,12 +32,16 @@ bool Path::DescendToEntry(Bytes key, uint32_t recno) {
 }
 
 // The first of the equal keys from `low` to `high` whose record does not come before `recno`.
-size_t Path::SearchRun(size_t low, size_t high, uint32_t recno) {
-  if (!page_.leaf() && !tree_.layout().has_interior_entries()) page_ = page_.CopyTo(copy_);
+size_t Path::SearchRun(size_t low, size_t high, uint32_t recno, bool guess) {
+  // Where an interior key only repeats an entry, its record number has to be fetched from the leaf.
+  const bool repeats = !page_.leaf() && !tree_.layout().has_interior_entries();
+  if (repeats) page_ = page_.CopyTo(copy_);
+  guessed_ = guessed_ || repeats;
   const bool reversed = tree_.layout().reversed_runs;
   // A new record goes at one end of its run, so that is tried first.
   for (size_t probe = reversed ? low : high - 1; low < high; probe = (low + high) / 2) {
-    const uint32_t other = RecnoOfKey(probe);
+    const uint32_t other =
+        repeats ? tree_.LastRecnoBelow(page_.child(probe), guess) : page_.recno(probe);
     if (other == recno) return probe;
     if ((other < recno) != reversed) {
       low = probe + 1;
@@ -39,17 +50,6 @@ size_t Path::SearchRun(size_t low, size_t high, uint32_t recno) {
     }
   }
   return low;
-}
-
-// Where an interior key only repeats an entry, its record number has to be fetched from the leaf.
-uint32_t Path::RecnoOfKey(size_t index) const {
-  if (page_.leaf() || tree_.layout().has_interior_entries()) return page_.recno(index);
-  Page page = tree_.Peek(page_.child(index));
-  for (size_t depth = 0; !page.leaf(); ++depth) {
-    if (depth == kDeepestTree) tree_.FailAt(page.pointer(), "the tree loops");
-    page = tree_.Peek(page.child(page.count()));
-  }
-  return page.count() == 0 ? 0 : page.recno(page.count() - 1);
 }
 
 void Path::DescendToPredecessor() { EnterChild(false); }

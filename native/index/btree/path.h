@@ -76,14 +76,15 @@ class Path {
   void EnterChild(bool forward);
   bool LeaveLeaf(bool forward);
   void Drift(bool forward);
-  size_t SearchRun(size_t low, size_t high, uint32_t recno);
-  uint32_t RecnoOfKey(size_t index) const;
+  bool TryToDescend(Bytes key, uint32_t recno, bool guess);
+  size_t SearchRun(size_t low, size_t high, uint32_t recno, bool guess);
 
   const Tree& tree_;
   std::vector<Step> steps_;
   Page page_;
   Buffer copy_;
   bool stop_ = false;
+  bool guessed_ = false;
   int64_t drift_ = 0;  // Leaves entered and left since the last descent, less those going back.
 };
 

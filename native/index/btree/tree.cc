@@ -8,6 +8,7 @@ constexpr uint8_t kIdxLeafFlag = 2;
 constexpr size_t kMdxFreeLinkAt = 4;
 // How many pages the header may claim that the file does not have.
 constexpr uint64_t kMostUnwrittenPages = 64;
+constexpr size_t kGuessesKept = 16384;
 
 }  // namespace
 
@@ -86,6 +87,19 @@ std::vector<uint64_t> Tree::ListPages() const {
     FailAt(ToPointer(*twice), "it is in the tree twice");
   }
   return pages;
+}
+
+uint32_t Tree::LastRecnoBelow(uint32_t pointer, bool guess) const {
+  guesses_.resize(kGuessesKept);
+  Guess& known = guesses_[OffsetOf(pointer) / layout_.page_size % kGuessesKept];
+  if (guess && known.pointer == pointer) return known.recno;
+  Page page = Peek(pointer);
+  for (size_t depth = 0; !page.leaf(); ++depth) {
+    if (depth == kDeepestTree) FailAt(page.pointer(), "the tree loops");
+    page = Peek(page.child(page.count()));
+  }
+  known = {pointer, page.count() == 0 ? 0 : page.recno(page.count() - 1)};
+  return known.recno;
 }
 
 void Tree::Format(const uint8_t* items, size_t count, bool leaf, Buffer& page) const {

@@ -49,6 +49,10 @@ class Tree {
   // Ends the file at `offset`, with no free pages.
   void CutAt(uint64_t offset) const;
 
+  // The record of the last entry below a page, or 0 if that leaf is empty. With `guess` it may be
+  // what was found some time ago, which saves reading the way down.
+  uint32_t LastRecnoBelow(uint32_t pointer, bool guess) const;
+
   uint64_t OffsetOf(uint32_t pointer) const { return uint64_t{pointer} * layout_.unit; }
   // Throws Error(kLimit) if a pointer cannot reach `offset`.
   uint32_t ToPointer(uint64_t offset) const;
@@ -61,12 +65,18 @@ class Tree {
   }
 
  private:
+  struct Guess {
+    uint32_t pointer = 0;
+    uint32_t recno = 0;
+  };
+
   const uint8_t* PeekBytes(uint32_t pointer) const;
   void WriteLink(uint64_t at, uint32_t pointer) const;
 
   CachedFile& file_;
   Layout layout_;
   std::string label_;
+  mutable std::vector<Guess> guesses_;  // A later one may overwrite another page's.
 };
 
 // Reads a page in place.

@@ -221,7 +221,7 @@ class CdxFile final : public IndexFile {
 
   void ReadTag(uint32_t offset, const std::string& name) {
     TagHeader header = ReadTagHeader(file_, offset, name);
-    header.unwritable = header.walkable ? ReadFileRestriction(file_) : "it is a binary tag";
+    if (header.unwritable.empty()) header.unwritable = ReadFileRestriction(file_);
     tags_.push_back(std::make_unique<CdxTag>(file_, offset, std::move(header)));
   }
 

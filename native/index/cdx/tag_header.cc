@@ -10,7 +10,8 @@ constexpr uint8_t kFiltered = 0x08;
 constexpr uint8_t kCompact = 0x20;
 constexpr uint8_t kCompound = 0x40;
 constexpr uint8_t kDirectory = 0x80;
-constexpr uint8_t kBinarySignature = 5;  // Visual FoxPro 9's bitmap tags.
+constexpr uint8_t kBinarySignature = 5;         // Visual FoxPro 9's bitmap tags.
+constexpr uint32_t kHarbourSizes = 0x02000400;  // Of a header and of a page, as two u16s.
 constexpr size_t kPoolStart = 512;
 constexpr size_t kCollationStart = 494;
 constexpr size_t kCollationSize = 8;
@@ -60,8 +61,14 @@ TagHeader ReadTagHeader(CachedFile& file, uint32_t offset, const std::string& na
                Join("the header at byte ", offset, " gives a key length of ", header.key_length));
   }
   header.unique = (options & kUnique) != 0;
-  header.nullable = (options & kNullable) != 0;
-  header.candidate = (options & kCandidate) != 0;
+  // In a tag that Harbour wrote, these two bits mean something else.
+  if (LoadLe<uint32_t>(&bytes[16]) == kHarbourSizes && (options & (kNullable | kCandidate)) != 0) {
+    header.unwritable = "it is a partial or custom tag of Harbour";
+  } else {
+    header.nullable = (options & kNullable) != 0;
+    header.candidate = (options & kCandidate) != 0;
+  }
+  if (!header.walkable) header.unwritable = "it is a binary tag";
   header.descending = LoadLe<uint16_t>(&bytes[502]) != 0;
   header.collation = UpToNul({&bytes[kCollationStart], kCollationSize});
   if (header.collation == "MACHINE") header.collation.clear();

@@ -160,6 +160,26 @@ TEST_CASE("entries are found in a run that is in no order, and a place outlasts 
   });
 }
 
+TEST_CASE("an NTX can keep equal keys with the highest record first") {
+  TestIndex index(IndexFormat::kNtx, 150, true);
+  TagHeader header = index.tag().header();
+  header.reversed_runs = true;
+  index.contents->DropTag(index.tag());
+  index.contents->AddTag(header);
+  index.Reopen();
+  Entries entries;
+  for (uint32_t i = 0; i < 200; ++i)
+    entries.push_back(index.MakeEntry(i < 90 ? "b" : "a", 2 * i + 2));
+  index.Load(entries);
+  for (uint32_t recno = 1; recno < 500; recno += 6) {
+    entries.push_back(index.MakeEntry(recno % 4 == 1 ? "b" : "a", recno));
+    index.Insert(entries.back());
+  }
+  std::sort(entries.rbegin(), entries.rend());
+  CHECK((index.List() == entries));
+  CHECK(index.Problem() == "");
+}
+
 TEST_CASE("Clear empties a tree whatever its pages and pointers hold") {
   ForEachShape([](const Shape& shape, std::mt19937& random) {
     TestIndex index(shape.format, shape.key_length);
