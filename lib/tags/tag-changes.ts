@@ -2,18 +2,17 @@
 
 import path from 'node:path';
 
-import type { IndexFormat, NewTags, Progress } from '../../types/shapes';
+import type { NewTags, Progress } from '../../types/shapes';
 import { checkOptions, BOOLEAN, NAME, oneOf, type Rules, STRING } from '../base/arguments';
 import { located, XbaseError } from '../base/errors';
 import { show } from '../base/wording';
 import { encodeText } from '../codec/encoding';
 import { foldName } from '../codec/schema';
-import { DIALECTS, type TableDialect } from '../files/dialect';
-import { companionOf, inCaseOf, stemOf } from '../files/folder';
-import { joinGroup, leaveGroup, readGroup } from '../files/group-file';
-import { describeIndexFile, formatOf, holdsManyTags, type IndexFile } from '../files/index-files';
+import { joinGroup, leaveGroup } from '../files/group-file';
+import { holdsManyTags, type IndexFile } from '../files/index-files';
 import { native } from '../native';
 import { keyRule, planNewTag } from './key-plan';
+import { fileFor, groupOf, type Placement, prepareFile, replacing } from './tag-files';
 import type { OpenTag, TagSet, Uniqueness } from './tag-set';
 
 export interface TagDefinition {
@@ -58,61 +57,13 @@ export function needsVisualFoxPro({ unique, collation }: TagDefinition): boolean
   return unique === 'reject' || collation === 'GENERAL';
 }
 
-export interface TagRequest {
-  readonly dialect: TableDialect;
-  readonly file: string | undefined;
+export interface TagRequest extends Placement {
   readonly overwrite: boolean;
   readonly onProgress: Progress;
-  /** Says whether an NTX file of that name would clash with another where the table will end up. */
-  readonly isTaken?: (name: string) => boolean;
-  /** The group file that is to list new NTX files, in place of the table's own. */
-  readonly group?: string;
   /** The `'reject'` tags that Visual FoxPro is to know as candidates. By default it is all of them. */
   readonly candidates?: readonly string[];
   /** Allow keys as long as CodeBase's, and list a descending NTX's equal keys as it does. */
   readonly codeBase?: boolean;
-}
-
-function namedFile(tags: TagSet, name: string, usual: IndexFormat): IndexFile {
-  const { folder, path: table } = tags.owner;
-  const wanted = path.resolve(
-    path.dirname(table),
-    formatOf(name) === undefined ? `${name}.${inCaseOf(table, usual)}` : name,
-  );
-  return describeIndexFile(table, folder.find(wanted) ?? wanted, formatOf(wanted)!);
-}
-
-/** A Clipper tag gets a file of its name. If another table has that, the table's name goes in front. */
-function groupMember(tags: TagSet, name: string, request: TagRequest): IndexFile {
-  const { folder, path: table } = tags.owner;
-  const own = tags.find(name)?.file;
-  if (own?.format === 'ntx') return own;
-  const place = (stem: string): string =>
-    path.join(path.dirname(table), inCaseOf(table, `${stem}.ntx`));
-  const plain = place(name);
-  const prefixed = place(`${stemOf(table)}_${name}`);
-  const { group } = request;
-  const members = readGroup(folder, group ?? table).map((member) => member.toLowerCase());
-  const free = folder.find(plain) === undefined && request.isTaken?.(path.basename(plain)) !== true;
-  const file =
-    [plain, prefixed].find((known) => members.includes(known.toLowerCase())) ??
-    (free ? plain : prefixed);
-  const found = folder.find(file) ?? file;
-  return group === undefined
-    ? { path: found, format: 'ntx', production: true }
-    : { path: found, format: 'ntx', production: false, group };
-}
-
-function fileFor(tags: TagSet, name: string, request: TagRequest): IndexFile {
-  if (request.group !== undefined) return groupMember(tags, name, request);
-  const usual =
-    tags.files.find((file) => file.production)?.format ?? DIALECTS[request.dialect].index;
-  if (request.file !== undefined) return namedFile(tags, request.file, usual);
-  const replaced = tags.find(name)?.file;
-  if (replaced !== undefined) return replaced;
-  return usual === 'ntx'
-    ? groupMember(tags, name, request)
-    : namedFile(tags, companionOf(tags.owner.path, usual), usual);
 }
 
 function describeTag(
@@ -169,26 +120,6 @@ function describeTag(
   };
 }
 
-/** Opens a file that exists, so that tags are added to it. Returns whether it has to go instead. */
-function prepareFile(tags: TagSet, file: IndexFile, overwrite: boolean): boolean {
-  if (tags.owner.folder.find(file.path) === undefined || tags.isOpen(file.path)) return false;
-  const damaged = tags.faults.some((fault) => fault.path === file.path);
-  if (holdsManyTags(file.format) && !damaged) {
-    tags.open(file);
-    return false;
-  }
-  if (overwrite) return true;
-  throw new XbaseError(
-    'FILE_EXISTS',
-    `${file.path}: the file exists${damaged ? ' and cannot be read' : ''}. Give the overwrite option (--force) to replace it.`,
-  );
-}
-
-/** The group file that lists `file`, or the table whose group file does. */
-function groupOf(tags: TagSet, { format, production, group }: IndexFile): string | undefined {
-  return group ?? (format === 'ntx' && production ? tags.owner.path : undefined);
-}
-
 function rejectingNames(tags: readonly Pick<TagDefinition, 'name' | 'unique'>[]): string[] {
   return tags.filter(({ unique }) => unique === 'reject').map(({ name }) => foldName(name));
 }
@@ -233,7 +164,6 @@ export function createTags(
     throw new XbaseError('TAG_EXISTS', `${old.file.path}: tag ${old.name} exists. ${advice}.`);
   }
 
-  for (const file of doomed) folder.remove(file.path);
   const wanted = [...groups.values()].map(({ file, made }) => ({
     path: folder.admit(file.path),
     identity: tags.identityOf(file),
@@ -241,7 +171,9 @@ export function createTags(
   }));
   let rejecting = rejectingNames(tags.all);
   try {
-    native.tagsCreate(handle, wanted, request.onProgress);
+    replacing(folder, doomed, () => {
+      native.tagsCreate(handle, wanted, request.onProgress);
+    });
     rejecting = rejectingNames(definitions);
   } finally {
     tags.refresh(files, rejecting);

@@ -115,6 +115,24 @@ describe('NTX files', () => {
     expect(snapshot(dir)).toEqual(before);
   });
 
+  test('that are not open are replaced only on request, and only by a tag that could be built', () => {
+    const { dir, table, reopen } = create([]);
+    table.createTags([tag('NAME')], { file: 'x.ntx' });
+    const again = reopen();
+    const before = snapshot(dir);
+    const make = (definition, overwrite) => () =>
+      again.createTags([definition], { file: 'x.ntx', overwrite });
+    expect(make(tag('BORN'), false)).toFailWith('FILE_EXISTS', 'x.ntx');
+    expect(make(tag('ACTIVE', { unique: 'reject' }), true)).toFailWith('DUPLICATE_KEY');
+    expect(snapshot(dir)).toEqual(before);
+    make(tag('BORN'), true)();
+    expect(fs.readdirSync(dir)).toEqual(['t.dbf', 'x.ntx']);
+    const built = snapshot(dir);
+    expect(make(tag('ACTIVE', { unique: 'reject' }), true)).toFailWith('DUPLICATE_KEY');
+    expect(snapshot(dir)).toEqual(built);
+    expect(recnosOf(again, 'X')).toEqual([2, 3, 1]);
+  });
+
   test('open without a group file, by name or when named after the table', () => {
     const { dir, table, reopen } = create([]);
     table.createTags([tag('NAME')], { file: 'byname.ntx' });
