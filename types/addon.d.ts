@@ -35,7 +35,12 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
   databaseClose(database: number): void;
   tableCreate(database: number, path: string, header: NewHeader, memo: NewMemo | undefined): void;
   /** Moves a closed table into place, its table file being the first move. */
-  tableInstall(database: number, moves: { from: string; to: string }[], obsolete: string[]): void;
+  tableInstall(
+    database: number,
+    moves: { from: string; to: string }[],
+    obsolete: string[],
+    overwrite: boolean,
+  ): void;
   /** Call `lockSetProtocol` next. */
   tableOpen(database: number, path: string, options: TableOptions): number;
   tableClose(table: number): void;

@@ -6,6 +6,7 @@ import type { Row } from '../codec/row-reader';
 import { planCopy } from '../convert/copy';
 import type { CopyOptions } from '../convert/options';
 import { Folder } from '../files/folder';
+import { JOURNAL_RULES, type JournalOptions, type OpenLogOptions } from '../journal/logging';
 import { createTable, type NewTable } from '../table/create';
 import { Engine } from '../table/engine';
 import { unlock } from '../table/locks';
@@ -20,7 +21,7 @@ import { Table } from './table';
 import { viewOf } from './views';
 
 /** A database's own options, and defaults for the tables that it opens. */
-export interface DatabaseOptions extends CommonOptions {
+export interface DatabaseOptions extends CommonOptions, JournalOptions {
   /** The most bytes that a sort takes before it spills to disk. Default 96 MiB. */
   sortMemory?: number;
   /** Refuse every path that leads out of the folder, by whatever route. */
@@ -29,6 +30,7 @@ export interface DatabaseOptions extends CommonOptions {
 
 const RULES: Rules<DatabaseOptions> = {
   ...COMMON_RULES,
+  ...JOURNAL_RULES,
   sortMemory: integer(0, 2 ** 46),
   confine: BOOLEAN,
 };
@@ -41,6 +43,7 @@ export class Database {
   #closed = false;
   /** Set when it exists only for one table, and closes with it. */
   #private = false;
+  #suspended = false;
 
   /** @param dir - The folder, which must exist. Default: the working directory. */
   constructor(dir = '.', options?: DatabaseOptions) {
@@ -48,6 +51,9 @@ export class Database {
     const {
       sortMemory = 96 * 2 ** 20,
       confine = false,
+      durability,
+      log,
+      user,
       ...defaults
     } = checkOptions('Database', options, RULES);
     this.#defaults = defaults;
@@ -55,6 +61,8 @@ export class Database {
       new Folder(dir, confine),
       cacheOptionsOf(defaults).memory,
       sortMemory,
+      // A user that only reads makes no file.
+      { durability, user, log: defaults.readOnly === true && log !== undefined ? false : log },
     );
     closeAtExit(this);
   }
@@ -80,6 +88,20 @@ export class Database {
 
   get closed(): boolean {
     return this.#closed;
+  }
+
+  /** @internal */
+  get engine(): Engine {
+    return this.#engine;
+  }
+
+  get inTransaction(): boolean {
+    return !this.#closed && this.#engine.transactions.active;
+  }
+
+  /** The full path of the log that is open, if one is. */
+  get logFile(): string | undefined {
+    return this.#closed ? undefined : this.#engine.log.file;
   }
 
   /**
@@ -128,6 +150,71 @@ export class Database {
   }
 
   /**
+   * Runs `work` as one transaction and returns its result. It commits when `work` returns, and rolls
+   * back if it throws. Inside another transaction it undoes only its own changes.
+   *
+   * @param work - It must not be async.
+   * @example
+   * db.transaction(() => {
+   *   accounts.update(from, { BALANCE: 70 });
+   *   accounts.update(to, { BALANCE: 130 });
+   * });
+   */
+  transaction<T>(work: () => T): T {
+    this.#assertOpen();
+    return this.#engine.transactions.run(work);
+  }
+
+  /**
+   * Starts a transaction over all of this database's tables.
+   *
+   * @throws {@link XbaseError} `TRANSACTION` if one is under way.
+   */
+  begin(): void {
+    this.#assertOpen();
+    this.#engine.transactions.begin();
+  }
+
+  /** Makes the transaction's changes durable and releases its locks. If that fails, it rolls back. */
+  commit(): void {
+    this.#assertOpen();
+    this.#engine.transactions.commit();
+  }
+
+  /** Undoes the transaction's changes, cursors' unwritten ones too, and releases its locks. */
+  rollback(): void {
+    this.#assertOpen();
+    this.#engine.transactions.rollback();
+  }
+
+  /**
+   * Keeps the history of changes in a log from now on.
+   *
+   * @param file - A path from the folder. Default `history.xblog`.
+   * @throws {@link XbaseError} `FILE_NOT_FOUND`, or with `create` `FILE_EXISTS`.
+   */
+  openLog(file?: string, options?: OpenLogOptions): void {
+    this.#assertOpen();
+    this.#engine.log.open(file, options);
+  }
+
+  /** Stops keeping history. The log is not opened again unasked. */
+  closeLog(): void {
+    this.#assertOpen();
+    this.#engine.log.close();
+  }
+
+  /** Writes what is held back and stops caching, in every table, until {@link resumeCache}. */
+  suspendCache(): void {
+    this.#suspend(true);
+  }
+
+  /** Caches again as each table's `cache` option says. */
+  resumeCache(): void {
+    this.#suspend(false);
+  }
+
+  /**
    * Takes all of these locks, or none.
    *
    * @throws {@link XbaseError} `LOCKED`
@@ -140,19 +227,28 @@ export class Database {
   /** Releases every lock on every table. */
   unlock(): void {
     this.#assertOpen();
+    this.#engine.transactions.refuse(this.dir, 'unlock');
     for (const table of this.#tables) unlock(viewOf(table), undefined);
   }
 
-  /** Closes every table. It may be called again. */
+  /** Rolls back a transaction that is under way, and closes every table. It may be called again. */
   close(): void {
     const failures: unknown[] = [];
-    for (const table of this.#tables) {
+    const attempt = (step: () => void): void => {
       try {
-        table.close();
+        step();
       } catch (error) {
         failures.push(error);
       }
-    }
+    };
+    if (!this.#closed)
+      attempt(() => {
+        this.#engine.transactions.abort();
+      });
+    for (const table of this.#tables)
+      attempt(() => {
+        table.close();
+      });
     if (this.#tables.size === 0 && !this.#closed) {
       this.#closed = true;
       this.#engine.close();
@@ -163,6 +259,12 @@ export class Database {
 
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  #suspend(suspended: boolean): void {
+    this.#assertOpen();
+    for (const { sharing } of this.#engine.cores) sharing.suspendCache(suspended);
+    this.#suspended = suspended;
   }
 
   #assertOpen(): void {
@@ -192,6 +294,7 @@ export class Database {
   #open<R extends object>(name: string, options: OpenOptions): Table<R> {
     const core = this.#engine.acquire(name, options);
     try {
+      core.sharing.suspendCache(this.#suspended);
       const table: Table<R> = new Table<R>(new TableView(this.#engine, core, options), () => {
         this.#tables.delete(table);
         if (this.#private) this.close();

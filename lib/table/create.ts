@@ -30,6 +30,8 @@ export interface NewTable {
   readonly memoBlockSize: number | undefined;
   /** Record no code page. */
   readonly unmarked?: boolean;
+  /** Follow CodeBase's rules, with only these tags as candidates. */
+  readonly codeBase?: { readonly candidates: readonly string[] };
   /** Puts the first records in, while no one else can see the table. */
   readonly fill: ((core: TableCore) => void) | undefined;
 }
@@ -60,7 +62,7 @@ export function createTable(
   const encoding = getEncoding(options.encoding ?? DEFAULT_ENCODING);
   let header;
   try {
-    header = layOutHeader(fields, dialect, encoding);
+    header = layOutHeader(fields, dialect, encoding, wanted.codeBase !== undefined);
     if (wanted.unmarked === true) header.language = 0;
   } catch (error) {
     throw located(error, target);
@@ -93,6 +95,8 @@ export function createTable(
           overwrite: false,
           onProgress: undefined,
           isTaken,
+          codeBase: wanted.codeBase !== undefined,
+          candidates: wanted.codeBase?.candidates,
         });
       wanted.fill?.(core);
     } finally {

@@ -7,6 +7,28 @@ import { findOwnIndexes } from '../files/index-files';
 import { native } from '../native';
 
 const SIDE_FILES = ['fpt', 'dbt', 'cpg', 'cgp'];
+const PREFIX = '.xbasedb-new-';
+/** The file that a staging folder's user holds open for as long as it lives. */
+const OWNER = '.owner';
+/** A folder gets its owner file at once, so one that has had none for this long never will. */
+const OWNERLESS_MS = 60_000;
+
+/** Removes the staging folders, among the `names` in `dir`, whose users have died. */
+export function sweepStagings(dir: string, names: readonly string[]): void {
+  for (const name of names.filter((found) => found.startsWith(PREFIX))) {
+    const inside = path.join(dir, name);
+    try {
+      const status = fs.lstatSync(inside);
+      if (!status.isDirectory()) continue;
+      const owner = path.join(inside, OWNER);
+      if (fs.existsSync(owner)) native.fileHold(owner, false)();
+      else if (Date.now() - status.mtimeMs < OWNERLESS_MS) continue;
+      fs.rmSync(inside, { recursive: true });
+    } catch {
+      // It is in use, or is another user's to remove.
+    }
+  }
+}
 
 /** A hidden folder beside a table's place, where its files are built before they move there. */
 export class Staging {
@@ -15,18 +37,27 @@ export class Staging {
   readonly #folder: Folder;
   readonly #target: string;
   readonly #overwrite: boolean;
+  readonly #release: () => void;
 
   /** @throws {@link XbaseError} `FILE_EXISTS` */
   constructor(folder: Folder, target: string, overwrite: boolean) {
     this.#folder = folder;
     this.#target = target;
     this.#overwrite = overwrite;
+    const dir = folder.admit(path.dirname(target));
+    native.tableFinishMoves(folder.admit(target), true);
     this.#oldFiles();
-    const prefix = path.join(folder.admit(path.dirname(target)), '.xbasedb-new-');
-    this.table = path.join(
-      withFile(target, 'create the table', () => fs.mkdtempSync(prefix)),
-      path.basename(target),
-    );
+    const inside = withFile(target, 'create the table', () => {
+      sweepStagings(dir, fs.readdirSync(dir));
+      return fs.mkdtempSync(path.join(dir, PREFIX));
+    });
+    this.table = path.join(inside, path.basename(target));
+    try {
+      this.#release = native.fileHold(path.join(inside, OWNER), true);
+    } catch (error) {
+      fs.rmSync(inside, { recursive: true, force: true });
+      throw this.unmask(error);
+    }
   }
 
   /** Whether a file of that name at the table's place belongs to something else. */
@@ -43,7 +74,7 @@ export class Staging {
     const names = [
       first,
       ...withFile(inside, 'list the folder', () => fs.readdirSync(inside)).filter(
-        (name) => name !== first,
+        (name) => name !== first && name !== OWNER,
       ),
     ];
     const places = names.map((name) => {
@@ -63,6 +94,7 @@ export class Staging {
       database,
       moves,
       this.#oldFiles().filter((file) => !places.includes(file)),
+      this.#overwrite,
     );
   }
 
@@ -76,6 +108,7 @@ export class Staging {
   }
 
   discard(): void {
+    this.#release();
     fs.rmSync(path.dirname(this.table), { recursive: true, force: true });
   }
 

@@ -2,6 +2,7 @@
 
 #include "binding/shapes.h"
 #include "engine/create.h"
+#include "engine/transaction.h"
 
 namespace xbase::binding {
 namespace {
@@ -34,7 +35,7 @@ void TableInstall(const Call& call) {
     moves.push_back({move["from"].Text(), move["to"].Text()});
   std::vector<std::string> obsolete;
   for (const Argument& path : call[2].Items()) obsolete.push_back(path.Text());
-  InstallTable(*DatabaseOf(call), moves, obsolete);
+  InstallTable(*DatabaseOf(call), moves, obsolete, call[3].Bool());
 }
 
 uint32_t TableOpen(const Call& call) {
@@ -72,8 +73,12 @@ void IndexOpen(const Call& call) {
 
 void IndexClose(const Call& call) {
   const TableUse use = call.Table(Use::kChange);
+  RequireNoChanges(*use, "close an index");
+  OpenIndex& index = IndexAt(*use, call[1].Text());
+  // The marker file will no longer list it.
   use->table.Flush();
-  use->table.DetachIndex(IndexAt(*use, call[1].Text()));
+  index.file().Sync();
+  use->table.DetachIndex(index);
 }
 
 void TagBind(const Call& call) {

@@ -28,21 +28,22 @@ void CachedFile::SetMode(Mode mode) {
   if (mode == mode_) return;
   Invalidate();
   mode_ = mode;
+  if (mode == Mode::kDirect) cache_.Shrink();
 }
 
 uint64_t CachedFile::Size() {
-  if (mode_ == Mode::kDirect) return file_->Size();
-  if (size_ == kUnknownSize) size_ = file_->Size();
+  if (mode_ == Mode::kDirect) return held_.Size();
+  if (size_ == kUnknownSize) size_ = held_.Size();
   return size_;
 }
 
 size_t CachedFile::Read(uint64_t offset, MutableBytes out) {
-  if (mode_ == Mode::kDirect) return file_->Read(offset, out);
+  if (mode_ == Mode::kDirect) return held_.Read(offset, out);
   if (offset >= Size()) return 0;
   out = out.first(std::min<uint64_t>(out.size(), size_ - offset));
   const bool large = out.size() >= kLargeTransfer;
   if (large) {
-    const size_t stored = file_->Read(offset, out);
+    const size_t stored = held_.Read(offset, out);
     if (dirty_frames_ == 0) return stored;
     std::fill_n(out.data() + stored, out.size() - stored, 0);
   }
@@ -65,7 +66,7 @@ uint32_t CachedFile::Load(uint64_t page) {
   try {
     uint8_t* bytes = cache_.Touch(frame);
     const size_t stored =
-        page * kFrameSize < size_ ? file_->Read(page * kFrameSize, {bytes, kFrameSize}) : 0;
+        page * kFrameSize < size_ ? held_.Read(page * kFrameSize, {bytes, kFrameSize}) : 0;
     std::fill_n(bytes + stored, kFrameSize - stored, 0);
     frames_.push_back(frame);
   } catch (...) {
@@ -87,9 +88,8 @@ void CachedFile::Write(uint64_t offset, Bytes data) {
   }
   if (undo_ != nullptr) undo_->BeforeWrite(*this, {offset, data.size()});
   ++version_;
-  unsynced_ = true;
   if (mode_ == Mode::kDirect) {
-    file_->Write(offset, data);
+    held_.Write(offset, data);
     return;
   }
   const uint64_t size = std::max(Size(), end);
@@ -102,7 +102,7 @@ void CachedFile::Write(uint64_t offset, Bytes data) {
 }
 
 void CachedFile::WriteThrough(uint64_t offset, Bytes data) {
-  file_->Write(offset, data);
+  held_.Write(offset, data);
   ForEachPage(offset, data.size(), [&](uint64_t page, size_t start, size_t at, size_t size) {
     const uint32_t frame = Find(page);
     if (frame != kNoFrame) std::memcpy(cache_.Touch(frame) + start, data.data() + at, size);
@@ -126,7 +126,6 @@ void CachedFile::WriteBack(uint64_t offset, Bytes data) {
 void CachedFile::Truncate(uint64_t size) {
   if (undo_ != nullptr && size < Size()) undo_->BeforeWrite(*this, {size, Size() - size});
   ++version_;
-  unsynced_ = true;
   for (size_t slot = frames_.size(); slot-- > 0;) {
     const uint32_t frame = frames_[slot];
     PageCache::Frame& state = cache_.frames_[frame];
@@ -141,7 +140,7 @@ void CachedFile::Truncate(uint64_t size) {
     }
   }
   // Writes that are held back will make up the rest, so undoing needs no disk space.
-  if (dirty_frames_ == 0 || size < file_->Size()) file_->Truncate(size);
+  if (dirty_frames_ == 0 || size < held_.Size()) held_.Truncate(size);
   if (mode_ != Mode::kDirect) size_ = size;
 }
 
@@ -149,8 +148,8 @@ void CachedFile::Clean(uint32_t frame) {
   PageCache::Frame& state = cache_.frames_[frame];
   if (state.dirty_end == 0) return;
   const size_t size = state.dirty_end - state.dirty_begin;
-  file_->Write(state.page * kFrameSize + state.dirty_begin,
-               {cache_.Touch(frame) + state.dirty_begin, size});
+  held_.Write(state.page * kFrameSize + state.dirty_begin,
+              {cache_.Touch(frame) + state.dirty_begin, size});
   state.dirty_end = 0;
   --dirty_frames_;
 }
@@ -158,7 +157,7 @@ void CachedFile::Clean(uint32_t frame) {
 void CachedFile::Flush() {
   if (dirty_frames_ == 0) return;
   // Growth goes first and in order: if the disk is full, nothing yet points into the new part.
-  const uint64_t first_new = std::min<uint64_t>(file_->Size() / kFrameSize, frame_of_.size());
+  const uint64_t first_new = std::min<uint64_t>(held_.Size() / kFrameSize, frame_of_.size());
   for (uint64_t page = first_new; page < frame_of_.size(); ++page) {
     if (frame_of_[page] != kNoFrame) Clean(frame_of_[page]);
   }
@@ -169,8 +168,7 @@ void CachedFile::Flush() {
 
 void CachedFile::Sync() {
   Flush();
-  if (unsynced_) file_->Sync();
-  unsynced_ = false;
+  if (held_.unsynced()) held_.Sync();
 }
 
 void CachedFile::Invalidate() {
@@ -178,12 +176,16 @@ void CachedFile::Invalidate() {
   DropAll();
 }
 
+void CachedFile::Discard() {
+  DropAll();
+  held_.Discard();
+}
+
 void CachedFile::ReplaceWith(CachedFile& replacement) {
   replacement.Sync();
   replacement.file_->MoveTo(std::string(path()), file_.get());
   DropAll();
   std::swap(file_, replacement.file_);
-  unsynced_ = false;
 }
 
 void CachedFile::Evict(uint32_t frame) {

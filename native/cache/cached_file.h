@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "cache/held_file.h"
 #include "cache/page_cache.h"
 #include "os/file.h"
 #include "os/lock_set.h"
@@ -28,8 +29,8 @@ class CachedFile {
   CachedFile& operator=(const CachedFile&) = delete;
 
   const std::string& path() const { return file_->path(); }
-  // The file itself. It lacks the writes that are held back, so Flush first.
-  os::File& raw() { return *file_; }
+  // The file beneath the cache. It lacks the writes that the cache holds back, so Flush first.
+  HeldFile& raw() { return held_; }
   os::LockSet& locks() { return locks_; }
   Mode mode() const { return mode_; }
   // Grows with every change, and whenever the contents may have changed on disk.
@@ -74,6 +75,8 @@ class CachedFile {
   void Sync();
   // Flushes, and forgets what is cached.
   void Invalidate();
+  // Forgets what is cached, and every write that has not reached the system.
+  void Discard();
 
   // Atomically replaces this file by `replacement`, which may then only be destroyed.
   void ReplaceWith(CachedFile& replacement);
@@ -101,13 +104,13 @@ class CachedFile {
 
   PageCache& cache_;
   std::unique_ptr<os::File> file_;
+  HeldFile held_{file_};
   os::LockSet locks_{file_};
   Mode mode_ = Mode::kDirect;
   UndoLog* undo_ = nullptr;
   uint64_t size_limit_ = kUnknownSize;
   uint64_t size_ = kUnknownSize;  // With the writes held back. Known whenever a frame is held.
   uint64_t version_ = 0;
-  bool unsynced_ = false;
   size_t dirty_frames_ = 0;
   std::vector<uint32_t> frame_of_;  // By page.
   std::vector<uint32_t> frames_;    // All that this file holds.

@@ -26,6 +26,11 @@ uint32_t PageCache::Allocate() {
   return frame;
 }
 
+void PageCache::Shrink() {
+  if (used() > 0) return;
+  *this = PageCache(capacity());
+}
+
 void PageCache::Free(uint32_t frame) {
   frames_[frame] = {};
   free_.push_back(frame);

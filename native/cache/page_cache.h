@@ -27,6 +27,8 @@ class PageCache {
 
   size_t capacity() const { return capacity_ * kFrameSize; }
   size_t used() const { return (frames_.size() - free_.size()) * kFrameSize; }
+  // Gives the memory back to the system, if no frame is in use.
+  void Shrink();
 
  private:
   friend class CachedFile;

@@ -6,13 +6,16 @@
 namespace xbase {
 
 BulkAppend::BulkAppend(OpenTable& table) : table_(table) {
-  table.RequireWritable();
-  RequireMaintainableTags(table);
-  if (table.IsExclusive()) Begin();
+  RequireSafeToWrite(table);
+  if (table.IsExclusive() && !table.context().transaction->Covers(table)) Begin();
 }
 
 void BulkAppend::Begin() {
+  step_.emplace(table_);
+  step_->WriteInPlace();
+  if (table_.guard() != nullptr && !table_.IsSoleWriter()) table_.guard()->AwaitReservations();
   lock_ = table_.LockForAppend(added_);
+  step_->Keep(lock_);
   scope_.emplace(table_);
   scope_->LockIndexes();
 }
@@ -43,6 +46,8 @@ void BulkAppend::Stage(MutableBytes records, Bytes memos) {
   if (!changes.empty()) scope_->LockMemo();
   AppendMemos(table_, records, changes);
   AssignAutoIncrements(table_, records);
+  if (step_->is_logged() && count > 0)
+    step_->Log(table_.records().count() + staged_ + 1, {}, records, changes, {});
   table_.records().Stage(staged_, records);
   staged_ += static_cast<uint32_t>(count);
 }
@@ -67,10 +72,14 @@ uint32_t BulkAppend::Commit(const Progress& progress) {
 
   const RecordSpan span{records, table_.Source(), records.count() + 1, records.count() + staged_};
   const std::vector<OpenTag*> tags = table_.AllTags();
+  for (const auto& index : table_.indexes()) scope_->AnnounceChange(*index);
   for (size_t i = 0; i < tags.size(); ++i)
     ExtendTag(table_.context(), *tags[i], span, PartOf(progress, i, tags.size()));
+  if (staged_ > 1) step_->BeforePublishing();
   records.Publish(staged_);
   scope_->Commit();
+  scope_.reset();
+  step_->Done();
   return span.first;
 }
 

@@ -1,14 +1,16 @@
 #pragma once
 
 #include "engine/write_scope.h"
+#include "engine/write_step.h"
 
 namespace xbase {
 
 // Appends any number of records, all or none. Destroying it before Commit leaves the table as it
 // was. Meanwhile the table may be read, and shows none of the new records, but must not be changed.
 //
-// On an exclusive table, blocks go straight behind the end mark. On a shared one
-// they wait in a scratch file, so no lock is held while the caller produces them.
+// On an exclusive table, blocks go straight behind the end mark. On a shared one they wait in a
+// scratch file, so no lock is held while the caller produces them. They also wait if they are to be
+// logged, since the caller may write to other tables meanwhile.
 class BulkAppend {
  public:
   // `table` must outlive this.
@@ -38,6 +40,7 @@ class BulkAppend {
   std::vector<Waiting> waiting_;
   Buffer held_;  // The first waiting block, so that a short append needs no scratch file.
   std::unique_ptr<os::File> spool_;
+  std::optional<WriteStep> step_;
   TableLocks::AppendLock lock_;
   std::optional<WriteScope> scope_;
 };

@@ -7,14 +7,20 @@
 
 namespace xbase {
 
+class Transaction;
+
 // What the tables of one Database share. They are all used from one thread.
 struct Context {
-  Context(os::FileSystem& file_system, size_t cache_bytes, size_t sort_bytes)
-      : files(file_system), cache(cache_bytes), sort_memory(sort_bytes) {}
+  Context(os::FileSystem& file_system, size_t cache_bytes, size_t sort_bytes);
+  ~Context();
+
+  Context(const Context&) = delete;
+  Context& operator=(const Context&) = delete;
 
   os::FileSystem& files;
   PageCache cache;
   size_t sort_memory;
+  std::unique_ptr<Transaction> transaction;  // Never null.
 };
 
 // Told, on the calling thread, what share of some long work is done, from 0 to 1. It may be empty.

@@ -1,5 +1,8 @@
 #include "engine/create.h"
 
+#include "journal/marker.h"
+#include "journal/moves.h"
+
 namespace xbase {
 namespace {
 
@@ -41,23 +44,51 @@ void CreateTable(Context& context, const std::string& path, const Header& header
 }
 
 void InstallTable(Context& context, const std::vector<FileMove>& moves,
-                  const std::vector<std::string>& obsolete) {
+                  std::vector<std::string> obsolete, bool overwrite) {
   struct Step {
+    std::string place;
     std::unique_ptr<os::File> fresh;
     std::unique_ptr<os::File> old;
   };
+  if (moves.empty()) return;
   os::FileSystem& files = context.files;
+  const std::string& table = moves.front().to;
+  journal::FinishMoves(files, table, true);
+  journal::Moves plan(files, table);
   std::vector<Step> steps;
   for (const FileMove& move : moves) {
-    const bool table = steps.empty();
-    steps.push_back({files.Open(move.from, {true, os::Sharing::kExclusive, false, table}),
-                     OpenExclusively(files, move.to, table)});
-    steps.back().fresh->Sync();
+    const bool first = steps.empty();
+    if (!overwrite && files.Exists(move.to))
+      Fail(Code::kFileExists, move.to, ": the file has appeared meanwhile. Use another name.");
+    steps.push_back({move.to, files.Open(move.from, {true, os::Sharing::kExclusive, false, first}),
+                     OpenExclusively(files, move.to, first)});
   }
-  // The table goes last, so a new one never appears without its memo and indexes.
-  for (size_t i = steps.size(); i-- > 0;) steps[i].fresh->MoveTo(moves[i].to, steps[i].old.get());
-  for (const std::string& path : obsolete) files.Remove(path);
-  if (!moves.empty()) files.SyncFolderOf(moves.front().to);
+  // What a crash left undone in the old table must not be undone in the new one.
+  if (files.Exists(table + journal::kMarkerSuffix))
+    obsolete.push_back(table + journal::kMarkerSuffix);
+
+  const auto make_room = [&](const std::string& place) {
+    if (place != table) plan.Add(place);
+    files.Remove(place + os::kReplacementSuffix);
+    return place + os::kReplacementSuffix;
+  };
+  for (Step& step : steps) {
+    step.fresh->Sync();
+    step.fresh->MoveTo(make_room(step.place), nullptr);
+  }
+  for (const std::string& place : obsolete)
+    files.Open(make_room(place), {true, os::Sharing::kExclusive, true});
+
+  const auto move = [](Step& step) { step.fresh->MoveTo(step.place, step.old.get()); };
+  plan.Commit([&] { move(steps.front()); },
+              [&] {
+                std::for_each(steps.begin() + 1, steps.end(), move);
+                for (const std::string& place : obsolete) {
+                  files.Remove(place);
+                  files.SyncFolderOf(place);
+                  files.Remove(place + os::kReplacementSuffix);
+                }
+              });
 }
 
 }  // namespace xbase

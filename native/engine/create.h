@@ -24,8 +24,9 @@ struct FileMove {
 };
 
 // Moves a finished table, which nobody has open, into place. The first move is the table file.
-// Files in the way are replaced, and `obsolete` ones removed, unless another user has them open.
+// With `overwrite`, files in the way are replaced and `obsolete` ones removed, unless another user
+// has them open. After a crash, journal::FinishMoves leaves the old table or the new one.
 void InstallTable(Context& context, const std::vector<FileMove>& moves,
-                  const std::vector<std::string>& obsolete);
+                  std::vector<std::string> obsolete, bool overwrite);
 
 }  // namespace xbase

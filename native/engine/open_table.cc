@@ -1,5 +1,7 @@
 #include "engine/open_table.h"
 
+#include "engine/transaction.h"
+
 namespace xbase {
 namespace {
 
@@ -21,7 +23,37 @@ OpenTable::OpenTable(std::shared_ptr<Context> context, const std::string& path,
       memo_reader_([this](Bytes field, Buffer& out) { ReadMemo(field, out); }) {}
 
 OpenTable::~OpenTable() {
-  Attempt([&] { Flush(); });
+  if (participant_ != nullptr) Attempt([&] { context_->transaction->Rollback(); });
+  // If this fails the marker stays, and the next open checks the table.
+  Attempt([&] {
+    ShareIndexes();
+    Flush();
+    if (guard_ && guard_->is_marked()) Sync();
+  });
+}
+
+TableGuard& OpenTable::Guard(std::string name, std::string settings) {
+  guard_ = std::make_unique<TableGuard>(*this, std::move(name), std::move(settings));
+  ForEachFile([&](CachedFile& file) { Watch(file); });
+  return *guard_;
+}
+
+void OpenTable::Watch(CachedFile& file) {
+  if (guard_) file.raw().SetGate([this, &file] { guard_->BeforeDiskWrite(file); });
+}
+
+void OpenTable::Poison() {
+  poisoned_ = true;
+  if (participant_ != nullptr) context_->transaction->Break("a write could not be undone");
+  if (guard_) guard_->Abandon();
+}
+
+void OpenTable::DiscardWrites(bool memos) {
+  ForEachFile([&](CachedFile& file) {
+    if (memos || !memo_ || &file != &memo_->file) file.Discard();
+    file.raw().SetHolding(false);
+  });
+  records_ = std::make_unique<RecordFile>(file_);
 }
 
 OpenIndex* OpenTable::FindIndex(const std::string& path) const {
@@ -66,11 +98,17 @@ void OpenTable::SetCaching(Caching reads, Caching writes) {
 void OpenTable::ApplyPolicy() {
   using Mode = CachedFile::Mode;
   Flush();
+  const bool keeps_indexes = kept_.file && options_.writable && !IsExclusive() &&
+                             options_.writes == Caching::kAlways && options_.reads != Caching::kOff;
+  if (keeps_indexes && !index_locks_) {
+    index_locks_ = LockIndexes();
+    MarkIndexesChanged();
+  }
+  if (!keeps_indexes) ShareIndexes();
   const auto mode = [&](bool safe) {
     if (options_.reads == Caching::kOff || (!safe && options_.reads != Caching::kAlways))
       return Mode::kDirect;
-    return IsExclusive() && options_.writes != Caching::kOff ? Mode::kWriteBack
-                                                             : Mode::kWriteThrough;
+    return IsPrivate() && options_.writes != Caching::kOff ? Mode::kWriteBack : Mode::kWriteThrough;
   };
   const uint64_t limit = options_.large_files ? UINT64_MAX : kClassicSizeLimit;
   ForEachFile([&](CachedFile& file) { file.SetSizeLimit(limit); });
@@ -79,7 +117,23 @@ void OpenTable::ApplyPolicy() {
   file_.SetMode(mode(IsSoleWriter()));
   if (memo_) memo_->file.SetMode(mode(IsSoleWriter()));
   // An index has a change counter, so it can always be cached.
-  for (const auto& index : indexes_) index->file().SetMode(mode(true));
+  for (const auto& index : indexes_) index->SetCaching(mode(true), IsSoleWriter());
+}
+
+void OpenTable::MarkIndexesChanged() {
+  for (const auto& index : indexes_) {
+    index->contents().MarkChanged();
+    index->file().Flush();
+  }
+}
+
+// Readers must find whole trees, so the locks stay if the flush fails.
+void OpenTable::ShareIndexes() {
+  if (!index_locks_) return;
+  Flush();
+  MarkIndexesChanged();
+  ForEachFile([](CachedFile& file) { file.SetMode(CachedFile::Mode::kWriteThrough); });
+  index_locks_.reset();
 }
 
 std::unique_ptr<os::File> OpenTable::OpenCompanion(const std::string& path, bool create) const {
@@ -90,11 +144,14 @@ void OpenTable::AttachMemo(const std::string& path, MemoFormat format) {
   auto memo = std::make_unique<OpenMemo>(context_->cache, OpenCompanion(path, false), format);
   memo->contents = MemoFile::Open(format, memo->file);
   memo_ = std::move(memo);
+  Watch(memo_->file);
   ApplyPolicy();
 }
 
 OpenIndex& OpenTable::AttachIndex(const std::string& path, const IndexIdentity& identity,
                                   bool create) {
+  RequireNoChanges(*this, "open an index");
+  ShareIndexes();
   auto index = std::make_unique<OpenIndex>(context_->cache, OpenCompanion(path, create), identity,
                                            next_tag_id_);
   if (create) {
@@ -110,20 +167,28 @@ OpenIndex& OpenTable::AttachIndex(const std::string& path, const IndexIdentity& 
     index->Reload();
   }
   indexes_.push_back(std::move(index));
+  Watch(indexes_.back()->file());
+  if (guard_) guard_->NoteNewIndex();
+  if (guard_ && !create) recovery_due_ = true;
   ApplyPolicy();
   return *indexes_.back();
 }
 
 void OpenTable::DetachIndex(OpenIndex& index) {
+  const bool kept = index_locks_.has_value();
+  ShareIndexes();
   std::erase_if(indexes_, [&](const auto& own) { return own.get() == &index; });
+  if (kept) ApplyPolicy();
 }
 
 uint32_t OpenTable::Count() {
+  RecoverIfDue();
   if (!IsSoleWriter()) records_->RefreshCount();
   return records_->count();
 }
 
 bool OpenTable::HasRecord(uint32_t recno) {
+  RecoverIfDue();
   if (recno > records_->count() && !IsSoleWriter()) {
     Refresh();
     records_->Recount();
@@ -145,46 +210,6 @@ bool OpenTable::ReadMemo(Bytes field, Buffer& out) {
   return true;
 }
 
-TableLocks::AppendLock OpenTable::LockForAppend(uint32_t added) {
-  return locks_.Append(added, [this] {
-    Refresh();
-    if (!IsSoleWriter()) records_->Recount();
-    return records_->count();
-  });
-}
-
-Lock OpenTable::LockIndex(OpenIndex& index, os::LockMode mode) {
-  if (IsExclusive()) return {};
-  Lock lock = locks_.Index(index.file(), index.identity().format, mode);
-  index.Refresh(mode == os::LockMode::kExclusive);
-  return lock;
-}
-
-void OpenTable::KeepRecordLock(uint32_t recno, Lock lock) {
-  kept_.records.try_emplace(recno, std::move(lock));
-  Refresh();
-}
-
-void OpenTable::KeepHeaderLock(Lock lock) { kept_.header = std::move(lock); }
-
-void OpenTable::KeepFileLock(Lock lock) {
-  Refresh();
-  if (!IsSoleWriter()) records_->Recount();
-  kept_.file = std::move(lock);
-  ApplyPolicy();
-}
-
-void OpenTable::ReleaseFileLock() {
-  if (!kept_.file) return;
-  kept_.file.reset();
-  ApplyPolicy();
-}
-
-void OpenTable::ReleaseLocks() {
-  ReleaseFileLock();
-  kept_ = {};
-}
-
 void OpenTable::Flush() {
   // Each file is written before those that point into it.
   if (memo_) memo_->file.Flush();
@@ -195,6 +220,10 @@ void OpenTable::Flush() {
 void OpenTable::Sync() {
   Flush();
   ForEachFile([](CachedFile& file) { file.Sync(); });
+  if (!guard_) return;
+  context_->transaction->SyncLogs();
+  // A mark that stays only costs a check.
+  if (guard_->is_marked() && participant_ == nullptr) Attempt([&] { guard_->Leave(); });
 }
 
 void OpenTable::Refresh() {
@@ -207,16 +236,20 @@ void OpenTable::RequireWritable() const {
   if (!options_.writable)
     Fail(Code::kReadOnly, path(),
          ": the table is open read-only. Open it without readOnly to change it.");
-  if (poisoned_)
+  if (poisoned_ && participant_ == nullptr)
     Fail(Code::kIo, path(),
          ": an earlier write failed and could not be undone. Open the table again and check it.");
 }
 
 void OpenTable::BeginExclusive() {
   if (IsExclusive()) return;
-  if (!kept_.records.empty() || kept_.header || kept_.file)
-    Fail(Code::kBusy, path(),
-         ": this cannot be done while locks are held. Unlock the table first.");
+  std::vector<LockTarget> kept;
+  if (kept_.file) kept.push_back({LockTarget::Kind::kFile});
+  if (kept_.header) kept.push_back({LockTarget::Kind::kAppend});
+  for (const auto& record : kept_.records)
+    kept.push_back({LockTarget::Kind::kRecord, record.first});
+  ReleaseLocks();
+  suspended_ = std::move(kept);
   denial_.reset();
   sharing_ = os::Sharing::kExclusive;
   try {
@@ -230,6 +263,7 @@ void OpenTable::BeginExclusive() {
     });
     SetLockProtocol(protocol_);
     for (const auto& index : indexes_) index->Refresh(true);
+    if (guard_ && guard_->FindsCrash()) RecoverAfterCrash();
   } catch (...) {
     EndExclusive();
     throw;
@@ -245,6 +279,7 @@ void OpenTable::EndExclusive() {
     SetLockProtocol(protocol_);
   });
   if (!flushed || !shared) Poison();
+  Attempt([&] { RetakeLocks(); });
 }
 
 void OpenTable::Reload() {

@@ -8,6 +8,9 @@
 
 namespace xbase {
 
+class TableGuard;
+struct Participant;
+
 // When a table's files use the page cache.
 enum class Caching : uint8_t {
   kOff,
@@ -77,8 +80,36 @@ class OpenTable {
   void DetachIndex(OpenIndex& index);
 
   // Whether no other user can be changing records now.
-  bool IsSoleWriter() const { return sharing_ != os::Sharing::kShared || kept_.file.has_value(); }
+  bool IsSoleWriter() const {
+    return sharing_ != os::Sharing::kShared || kept_.file.has_value() ||
+           transaction_lock_.has_value();
+  }
   bool IsExclusive() const { return sharing_ == os::Sharing::kExclusive; }
+
+  // Whether no other user can be in the indexes now, even to read.
+  bool IsPrivate() const { return IsExclusive() || index_locks_.has_value(); }
+
+  // From now on the table's writes are marked, so that a crash is noticed, and take part in
+  // transactions. Call Recover next.
+  TableGuard& Guard(std::string name, std::string settings);
+  TableGuard* guard() const { return guard_.get(); }
+  // Whether a writer has died whose work this user has yet to clear up. Ask once a lock is taken,
+  // and let go of that lock before recovering.
+  bool FindsCrash();
+  void RecoverAfterCrash();
+  // Recovers if an index was attached, or a recovery failed, since the table last looked.
+  void RecoverIfDue() {
+    if (recovery_due_) RecoverAfterCrash();
+  }
+  void SetRecoveryDue() { recovery_due_ = true; }
+  // Null outside a transaction, and until the table is locked or written to in it.
+  Participant* participant() const { return participant_; }
+  void set_participant(Participant* participant) { participant_ = participant; }
+  // A file lock that lasts until the transaction ends.
+  void KeepTransactionLock(Lock lock);
+  void ReleaseTransactionLock();
+  // Drops every write that has not reached the system, but for memos unless `memos`.
+  void DiscardWrites(bool memos);
 
   // The number of records, other users' appends included.
   uint32_t Count();
@@ -90,24 +121,31 @@ class OpenTable {
   // For evaluating expressions on this table's records.
   expr::Source Source() { return {nullptr, nullptr, records_->count(), &memo_reader_}; }
 
+  // A lock that comes free may be one that a dead writer held. So whatever takes a lock here
+  // recovers from a crash first, if there has been one.
+  Lock LockRecord(uint32_t recno);
   // The right to append `added` records, with the count brought up to date.
   TableLocks::AppendLock LockForAppend(uint32_t added);
   // Holds `index` steady and brings the cache up to date with it.
   Lock LockIndex(OpenIndex& index, os::LockMode mode);
 
-  // Locks that last until they are released by name.
+  // All of them, for writing.
+  std::vector<Lock> LockIndexes();
+
+  // Locks that last until they are released by name. A transaction puts that off until it ends.
   void KeepRecordLock(uint32_t recno, Lock lock);
   void KeepHeaderLock(Lock lock);
   void KeepFileLock(Lock lock);
   bool KeepsRecordLock(uint32_t recno) const { return kept_.records.contains(recno); }
   bool KeepsHeaderLock() const { return kept_.header.has_value(); }
   bool KeepsFileLock() const { return kept_.file.has_value(); }
-  void ReleaseRecordLock(uint32_t recno) { kept_.records.erase(recno); }
-  void ReleaseHeaderLock() { kept_.header.reset(); }
+  void ReleaseRecordLock(uint32_t recno);
+  void ReleaseHeaderLock();
   void ReleaseFileLock();
   void ReleaseLocks();
 
-  // Hands held-back writes to the system. Sync also makes all writes durable.
+  // Hands held-back writes to the system. Sync also makes all writes durable and, outside a
+  // transaction, takes the writer's mark away.
   void Flush();
   void Sync();
   // Forgets cached records and memos, if another user could have changed them.
@@ -116,10 +154,12 @@ class OpenTable {
   // Throws unless the table may be changed now.
   void RequireWritable() const;
   // Stops all further writes, because an operation failed and could not be undone.
-  void Poison() { poisoned_ = true; }
+  void Poison();
+  void Cure() { poisoned_ = false; }
+  bool poisoned() const { return poisoned_; }
 
   // Takes all files for this user alone, or gives them back. Throws Error(kLocked) if another user
-  // has one open.
+  // has one open. Locks that are kept are let go meanwhile.
   void BeginExclusive();
   void EndExclusive();
   // Reads the files afresh after they were replaced or their headers changed.
@@ -134,6 +174,14 @@ class OpenTable {
 
   std::unique_ptr<os::File> OpenCompanion(const std::string& path, bool create) const;
   void ApplyPolicy();
+  void Watch(CachedFile& file);
+  template <typename Take>
+  auto TakeAfterRecovery(Take take);
+  Lock HoldIndex(OpenIndex& index, os::LockMode mode, bool& changed);
+  void MarkIndexesChanged();
+  void ShareIndexes();
+  Participant* JoinTransaction();
+  void RetakeLocks();
 
   std::shared_ptr<Context> context_;
   TableOptions options_;
@@ -149,6 +197,12 @@ class OpenTable {
   expr::MemoReader memo_reader_;
   KeptLocks kept_;
   std::optional<Lock> denial_;  // The file lock by which deny-write keeps other programs out.
+  std::optional<Lock> transaction_lock_;
+  std::optional<std::vector<Lock>> index_locks_;  // Kept while a shared table's writes are cached.
+  std::vector<LockTarget> suspended_;             // What was kept when upkeep began.
+  std::unique_ptr<TableGuard> guard_;
+  Participant* participant_ = nullptr;
+  bool recovery_due_ = false;
   bool poisoned_ = false;
 };
 

@@ -2,6 +2,7 @@
 
 #include "engine/new_records.h"
 #include "engine/write_scope.h"
+#include "engine/write_step.h"
 
 namespace xbase {
 
@@ -18,6 +19,10 @@ class RecordWriter {
   // Reads the record under its lock, and takes from `values` only the bits that are set in `mask`.
   void Update(uint32_t recno, Bytes values, Bytes mask, Bytes memos);
 
+  // Takes back a change of the transaction under way, which still has its locks. Appended records
+  // lose their keys, and are cut off too if `cut`.
+  void Undo(const journal::ChangeEntry& change, bool cut);
+
  private:
   // One tag's entry for a record. Empty if the tag leaves the record out.
   struct KeyChange {
@@ -25,21 +30,28 @@ class RecordWriter {
     Buffer before;
     Buffer after;
     bool null = false;
+
+    bool changed() const { return after != before; }
   };
 
   void ComputeOldKeys(uint32_t recno, const uint8_t* record);
   // True if any key differs from the old one.
-  bool ComputeNewKeys(uint32_t recno);
+  bool ComputeNewKeys(uint32_t recno, const uint8_t* record);
   bool ComputeKey(OpenTag& tag, uint32_t recno, const uint8_t* record, Buffer& key);
   void ResolveDuplicates(uint32_t recno);
+  bool IsKeyReserved(const KeyChange& key) const;
+  void LockKeys(WriteScope& scope, WriteStep& step, uint32_t recno);
+  void Log(WriteStep& step, uint32_t recno, std::span<const MemoChange> memos);
+  void AnnounceKeys(WriteScope& scope);
   void ApplyKeys(uint32_t recno);
   // Runs the steps that both kinds of write share, around the two that differ.
   template <typename WriteMemos, typename WriteRecord>
-  void Store(WriteScope& scope, uint32_t recno, bool has_memos, WriteMemos write_memos,
-             WriteRecord write_record);
+  void Store(WriteScope& scope, WriteStep& step, uint32_t recno, std::span<const MemoChange> memos,
+             WriteMemos write_memos, WriteRecord write_record);
 
   OpenTable& table_;
   Buffer record_;
+  Buffer old_record_;  // Only in a transaction. Empty for an append.
   std::vector<KeyChange> keys_;
   expr::Selection selection_;
 };

@@ -1,7 +1,9 @@
 #include "engine/rewrite.h"
 
 #include "engine/exclusive_use.h"
+#include "engine/record_digest.h"
 #include "engine/tag_builder.h"
+#include "engine/tag_vetting.h"
 #include "engine/write_scope.h"
 #include "journal/replacement.h"
 
@@ -16,6 +18,9 @@ class Rewrite {
         exclusive_(table),
         replacement_(table.context().files, table.context().cache) {
     table.Flush();
+    journal::FinishMoves(table.context().files, table.path(), true);
+    // After a crash this has the new files cleared away, and the indexes checked.
+    if (table.guard() != nullptr) table.guard()->Mark();
   }
 
   // Starts a memo file with no memos. CopyRecords then moves the memos of the records it keeps.
@@ -79,10 +84,11 @@ class Rewrite {
   void Commit() {
     try {
       replacement_.Commit();
-    } catch (...) {
-      if (replacement_.begun()) table_.Poison();
+    } catch (const Error& error) {
       Attempt([&] { table_.Reload(); });
-      throw;
+      if (!replacement_.begun()) throw;
+      table_.Poison();
+      Fail(error.code(), error.what(), " Close the table and open it again to finish the work.");
     }
     table_.Reload();
   }
@@ -111,11 +117,20 @@ class Rewrite {
 };
 
 template <typename Keep>
-uint32_t RemoveRecords(OpenTable& table, Rewrite& rewrite, Keep keep, const Progress& progress) {
+uint32_t RemoveRecords(OpenTable& table, Rewrite& rewrite, journal::RewriteEntry entry, Keep keep,
+                       const Progress& progress) {
   RequireMaintainableTags(table);
+  VetTagOrder(table);
+  Transaction& transaction = *table.context().transaction;
+  const bool logged = table.guard() != nullptr && transaction.history() != nullptr;
+  if (logged) entry.before = DigestOf(HashRecords(table.records()));
   const uint32_t removed = rewrite.CopyRecords(keep, PartOf(progress, 0, 2));
   rewrite.RebuildIndexes(nullptr, PartOf(progress, 1, 2));
   rewrite.Commit();
+  if (logged && removed > 0) {
+    entry.after = DigestOf(HashRecords(table.records()));
+    transaction.LogRewrite(table, entry);
+  }
   return removed;
 }
 
@@ -131,7 +146,7 @@ void Reindex(OpenTable& table, OpenIndex* only, const Progress& progress) {
 uint32_t Pack(OpenTable& table, const Progress& progress) {
   Rewrite rewrite(table);
   return RemoveRecords(
-      table, rewrite, [](uint32_t, const uint8_t* record) { return record[0] != kDeletedMark; },
+      table, rewrite, {}, [](uint32_t, const uint8_t* record) { return record[0] != kDeletedMark; },
       progress);
 }
 
@@ -140,8 +155,8 @@ uint32_t Zap(OpenTable& table, uint32_t first, uint32_t last, const Progress& pr
   if (first <= 1 && last >= table.records().count() && table.memo() != nullptr)
     rewrite.ReplaceMemo();
   return RemoveRecords(
-      table, rewrite, [=](uint32_t recno, const uint8_t*) { return recno < first || recno > last; },
-      progress);
+      table, rewrite, {0, std::max(first, 1U), last},
+      [=](uint32_t recno, const uint8_t*) { return recno < first || recno > last; }, progress);
 }
 
 void CompressMemo(OpenTable& table, const Progress& progress) {

@@ -1,8 +1,18 @@
 #include "engine/write_scope.h"
 
-namespace xbase {
+#include "engine/table_guard.h"
 
-WriteScope::WriteScope(OpenTable& table) : table_(table), count_(table.records().count()) {
+namespace xbase {
+namespace {
+
+bool IsMarked(const OpenTable& table) {
+  return table.guard() != nullptr && table.guard()->is_marked();
+}
+
+}  // namespace
+
+WriteScope::WriteScope(OpenTable& table)
+    : table_(table), count_(table.records().count()), was_marked_(IsMarked(table)) {
   table.RequireWritable();
   SetUndo(&table.undo());
 }
@@ -14,10 +24,12 @@ WriteScope::~WriteScope() {
     table_.undo().Rollback();
     table_.records().ForgetAppends(count_);
   });
+  // A write that fails leaves the folder as it was, too.
+  if (undone && !was_marked_ && IsMarked(table_)) Attempt([&] { table_.Sync(); });
   if (undone) return;
   table_.undo().Clear();
-  table_.Poison();
   Attempt([&] { MarkChangedIndexes(); });
+  table_.Poison();
 }
 
 void WriteScope::SetUndo(UndoLog* undo) {
@@ -25,15 +37,19 @@ void WriteScope::SetUndo(UndoLog* undo) {
 }
 
 void WriteScope::LockIndexes() {
-  if (table_.IsExclusive() || !indexes_.empty()) return;
-  std::vector<OpenIndex*> order;
-  for (const auto& index : table_.indexes()) order.push_back(index.get());
-  // Every user goes by path, so that no two wait for each other.
-  std::sort(order.begin(), order.end(),
-            [](OpenIndex* a, OpenIndex* b) { return a->file().path() < b->file().path(); });
-  for (OpenIndex* index : order) {
-    Lock lock = table_.LockIndex(*index, os::LockMode::kExclusive);
-    indexes_.push_back({index, index->file().version(), std::move(lock)});
+  if (table_.IsPrivate() || !indexes_.empty()) return;
+  // Taking the locks may set off a recovery, which is no part of this operation.
+  SetUndo(nullptr);
+  index_locks_ = table_.LockIndexes();
+  SetUndo(&table_.undo());
+  for (const auto& index : table_.indexes())
+    indexes_.push_back({index.get(), index->file().version()});
+}
+
+void WriteScope::AnnounceChange(OpenIndex& index) {
+  for (const HeldIndex& held : indexes_) {
+    if (held.index == &index && index.file().version() == held.version)
+      index.contents().MarkChanged();
   }
 }
 

@@ -19,6 +19,9 @@ class WriteScope {
   // Both may be called again. Indexes come first.
   void LockIndexes();
   void LockMemo();
+  // Moves a locked index's counter before its pages change. If this user then dies half-way, the
+  // others see that they have to look again.
+  void AnnounceChange(OpenIndex& index);
 
   void Commit();
 
@@ -26,7 +29,6 @@ class WriteScope {
   struct HeldIndex {
     OpenIndex* index;
     uint64_t version;
-    Lock lock;
   };
 
   void SetUndo(UndoLog* undo);
@@ -34,8 +36,10 @@ class WriteScope {
 
   OpenTable& table_;
   uint32_t count_;
+  bool was_marked_;
   bool committed_ = false;
   std::vector<HeldIndex> indexes_;
+  std::vector<Lock> index_locks_;
   std::optional<Lock> memo_lock_;
 };
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "cache/cached_file.h"
+#include "journal/moves.h"
 
 namespace xbase {
 
@@ -17,24 +18,29 @@ class Replacement {
   Replacement(const Replacement&) = delete;
   Replacement& operator=(const Replacement&) = delete;
 
-  // An empty file that will take the place of `original`, which is open exclusively.
+  // An empty file that will take the place of `original`, which is open exclusively. If the table
+  // file is among them, all are replaced as one step. Otherwise each must be right by itself.
   CachedFile& Add(CachedFile& original, bool table);
 
   // Makes the new files durable and moves them into place. The originals then show the new
   // contents.
   void Commit();
-  // Whether any file has been moved. If so, a Commit that threw left old and new files mixed.
-  bool begun() const { return !pairs_.empty() && !pairs_.front().fresh; }
+  // Whether the table file has moved. If so, a Commit that threw is finished by the next open.
+  bool begun() const { return moves_ && moves_->committed(); }
 
  private:
   struct Pair {
     CachedFile* original;
     std::unique_ptr<CachedFile> fresh;  // Null once moved.
+    bool table;
   };
+
+  void Move(bool table);
 
   os::FileSystem& files_;
   PageCache& cache_;
   std::vector<Pair> pairs_;
+  std::optional<journal::Moves> moves_;
 };
 
 }  // namespace xbase

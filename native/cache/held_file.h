@@ -1,0 +1,69 @@
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "os/file.h"
+
+namespace xbase {
+
+// Stands between a cached file and the system, so that a transaction decides when a write may
+// reach the disk. While it is holding, writes stay in memory, exact to the byte, where only this
+// user's reads see them. Unlike the page cache it never lets one go unasked.
+class HeldFile final : public os::File {
+ public:
+  // `file` is read at each use, so its owner may swap the File while nothing is held.
+  explicit HeldFile(const std::unique_ptr<os::File>& file) : file_(file) {}
+
+  // `gate` is called before each change that goes to the system. Throwing from it stops the change.
+  void SetGate(std::function<void()> gate) { gate_ = std::move(gate); }
+  // To stop holding, Release or Discard first.
+  void SetHolding(bool holding) { holding_ = holding; }
+  bool holding() const { return holding_; }
+  bool has_held() const { return !extents_.empty() || cut_ != kNoCut; }
+  // About how much memory the held writes take.
+  size_t held_size() const { return held_size_; }
+
+  enum class Order : uint8_t { kHeadFirst, kHeadLast };
+  void Release(Order order);
+  void Discard();
+
+  // Whether a change has gone to the system since the last Sync.
+  bool unsynced() const { return unsynced_; }
+
+  const std::string& path() const override { return file_->path(); }
+  size_t Read(uint64_t offset, MutableBytes out) override {
+    return has_held() ? ReadHeld(offset, out) : file_->Read(offset, out);
+  }
+  void Write(uint64_t offset, Bytes data) override;
+  uint64_t Size() override;
+  void Truncate(uint64_t size) override;
+  void Sync() override;
+  void StartSync(os::Range range) override { file_->StartSync(range); }
+  bool TryLock(os::Range range, os::LockMode mode) override { return file_->TryLock(range, mode); }
+  void Unlock(os::Range range) noexcept override { file_->Unlock(range); }
+  bool IsFree(os::Range range, os::LockMode mode) override { return file_->IsFree(range, mode); }
+  bool TrySetSharing(os::Sharing sharing) override { return file_->TrySetSharing(sharing); }
+  void MoveTo(const std::string& path, File* occupant) override { file_->MoveTo(path, occupant); }
+
+ private:
+  using Extents = std::map<uint64_t, Buffer>;  // By offset. They do not overlap.
+
+  static constexpr uint64_t kNoCut = UINT64_MAX;
+
+  Extents::iterator FirstEndingAfter(uint64_t offset);
+  uint64_t HeldEnd() const;
+  size_t ReadHeld(uint64_t offset, MutableBytes out);
+  void Hold(uint64_t offset, Bytes data);
+  void PassGate();
+
+  const std::unique_ptr<os::File>& file_;
+  std::function<void()> gate_;
+  bool holding_ = false;
+  bool unsynced_ = false;
+  Extents extents_;
+  uint64_t cut_ = kNoCut;  // The least size that a held truncation gave.
+  size_t held_size_ = 0;
+};
+
+}  // namespace xbase
