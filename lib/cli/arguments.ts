@@ -38,6 +38,20 @@ export function dialectOption(description: string): Option {
   return new Option('--dialect <name>', description).choices(DIALECT_NAMES);
 }
 
+export function lockProtocolOption(): Option {
+  return new Option(
+    '--lock-protocol <name>',
+    "how other programs lock; default: as the dialect's own",
+  );
+}
+
+export function largeFilesOption(): Option {
+  return new Option(
+    '--large-files',
+    'let files grow past 2 GiB, where xBase programs cannot read them',
+  );
+}
+
 /** Adds a command, whose help ends with `examples`. */
 export function define(
   program: Command,

@@ -31,6 +31,10 @@ export async function main(argv: readonly string[]): Promise<number> {
     if (!hasCode(error)) throw error;
     endProgress();
     tell(`error: ${error.message}`);
+    if (error.code === 'STALE_INDEX')
+      tell(
+        'note: "xbasedb index" makes tags again (--tag NAME=EXPR --force) or drops one (--drop NAME).',
+      );
     return hasCode(error, ...WRONG_CALLS) ? WRONG_CALL : DATA_FAULT;
   } finally {
     endProgress();

@@ -8,11 +8,10 @@ import { Database } from '../api/database';
 import type { Table } from '../api/table';
 import type { OpenOptions } from '../table/options';
 import { CACHE_BYTES, SORT_BYTES } from '../transfer/memory';
-import { repeated } from './arguments';
+import { lockProtocolOption, repeated } from './arguments';
 import { warn } from './terminal';
 
-export interface TableFlags {
-  readonly encoding?: string;
+export interface TableFlags extends Pick<OpenOptions, 'encoding' | 'lockProtocol'> {
   readonly index?: string[];
 }
 
@@ -24,7 +23,8 @@ export function onTable(command: Command): Command {
   return command
     .argument('<table>', 'a table file; .dbf may be left out')
     .option('--encoding <name>', "the table's code page, if it names none or the wrong one")
-    .option('--index <file>', 'open this index file too (repeatable)', repeated);
+    .option('--index <file>', 'open this index file too (repeatable)', repeated)
+    .addOption(lockProtocolOption());
 }
 
 /** Runs `work` with a database on the folder that `file` is in. */
@@ -46,11 +46,14 @@ export async function withDatabase<T>(
 
 export function withTable<T>(
   file: string,
-  { encoding, index }: TableFlags,
+  { encoding, lockProtocol, index }: TableFlags,
   options: OpenOptions,
   work: (table: Table, database: Database) => T,
 ): Promise<Awaited<T>> {
   return withDatabase(file, (database) =>
-    work(database.open(path.basename(file), { encoding, indexes: index, ...options }), database),
+    work(
+      database.open(path.basename(file), { encoding, lockProtocol, indexes: index, ...options }),
+      database,
+    ),
   );
 }

@@ -109,6 +109,13 @@ describe('what is ambiguous', () => {
   });
 });
 
+test('a number with blanks within its quotes is read with a note', () => {
+  expect(column(['  5', '12'])).toMatchObject({
+    values: ['5', '12'],
+    notes: expect.stringContaining("'  5'"),
+  });
+});
+
 test('--null reads a word as a blank', () => {
   expect(column(['1', 'n/a', '-'], { null: ['n/a', '-'] }).values).toEqual(['1', null, null]);
 });

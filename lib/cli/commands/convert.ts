@@ -5,7 +5,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { FieldInfo } from '../../api/types';
 import type { CopyOptions } from '../../convert/options';
 import { counted } from '../../transfer/reporter';
-import { define, dialectOption } from '../arguments';
+import { define, dialectOption, largeFilesOption } from '../arguments';
 import { summaryOf } from '../facts';
 import { onTable, READING, type TableFlags, withDatabase, withTable } from '../tables';
 import { print, reporter } from '../terminal';
@@ -84,7 +84,7 @@ export function addConvert(program: Command): void {
     )
     .option('--no-tags', 'leave the tags out')
     .option('--no-records', 'copy the structure alone')
-    .option('--large-files', 'let files grow past 2 GiB, where xBase programs cannot read them')
+    .addOption(largeFilesOption())
     .option('--force', 'replace a table of that name')
     .action(run);
 }

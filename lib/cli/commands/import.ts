@@ -3,16 +3,26 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Dialect } from '../../files/dialect';
 import type { ImportOptions } from '../../transfer/import/import';
 import { counted } from '../../transfer/reporter';
-import { define, delimiter, dialectOption, pairs, repeated, wholeNumber } from '../arguments';
+import {
+  define,
+  delimiter,
+  dialectOption,
+  largeFilesOption,
+  lockProtocolOption,
+  pairs,
+  repeated,
+  wholeNumber,
+} from '../arguments';
 import { fieldLines, summaryOf } from '../facts';
-import { READING, withTable } from '../tables';
+import { READING, type TableFlags, withTable } from '../tables';
 import { type TagFlags, tagsOf, withTagFlags } from '../tag-flags';
 import { print, reporter, warn } from '../terminal';
 
-interface Flags extends Omit<ImportOptions, 'table' | 'tags'>, TagFlags {
+interface Flags
+  extends Omit<ImportOptions, 'table' | 'tags'>, Omit<TableFlags, 'encoding'>, TagFlags {
   readonly dialect?: Dialect;
   readonly tableEncoding?: string;
-  readonly index?: string[];
+
   readonly largeFiles?: boolean;
 }
 
@@ -29,8 +39,8 @@ function year(text: string): number {
 
 async function run(file: string, name: string, flags: Flags): Promise<void> {
   const { importFile } = await import('../../transfer/import/import.js');
-  const { dialect, tableEncoding: encoding, index: indexes, largeFiles } = flags;
-  const table = { dialect, encoding, indexes, largeFiles, onWarning: warn };
+  const { dialect, tableEncoding: encoding, index: indexes, largeFiles, lockProtocol } = flags;
+  const table = { dialect, encoding, indexes, largeFiles, lockProtocol, onWarning: warn };
   const told = await reporter();
   const { path, rows, rejected } = importFile(
     file,
@@ -73,7 +83,8 @@ export function addImport(program: Command): void {
     .option('--schema <file>', 'fields as JSON, in the form that "info --json" prints')
     .option('--table-encoding <name>', 'default: a code page that holds the text, else utf-8')
     .option('--index <file>', 'with --append, keep this index current too (repeatable)', repeated)
-    .option('--large-files', 'let files grow past 2 GiB, where xBase programs cannot read them')
+    .addOption(largeFilesOption())
+    .addOption(lockProtocolOption())
     .optionsGroup('The file (each is detected if left out):')
     .addOption(
       new Option('--format <name>', 'its format').choices(['csv', 'tsv', 'json', 'ndjson']),

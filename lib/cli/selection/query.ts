@@ -39,10 +39,14 @@ function openJoined(
   database: Database,
   first: Table,
   join: Join,
-  { encoding }: SelectionFlags,
+  { encoding, lockProtocol }: SelectionFlags,
 ): Table {
   const file = viewOf(first).core.facts.folder.findTable(join.table) ?? path.resolve(join.table);
-  const options = { ...READING, indexes: formatOf(join.tag) === undefined ? [] : [join.tag] };
+  const options = {
+    ...READING,
+    lockProtocol,
+    indexes: formatOf(join.tag) === undefined ? [] : [join.tag],
+  };
   const table = database.open(file, options);
   if (encoding === undefined || !viewOf(table).core.facts.text.guessed) return table;
   table.close();

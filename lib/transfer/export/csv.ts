@@ -12,6 +12,7 @@ export function writeCsv(
   note: (message: string) => void,
 ): void {
   const { columns, stored } = selection;
+  if (columns.length === 0) return;
   const cells = new CsvCells(options);
   if (options.bom === true) output.write('\uFEFF');
   if (options.header)

@@ -5,7 +5,7 @@ import { type Selection, titleOf } from './columns';
 import { groupsOf } from './groups';
 import { parquetTypes } from './parquet-types';
 
-const GROUP_CELLS = 200_000;
+const GROUP_CELLS = 100_000;
 
 export async function writeParquet(
   selection: Selection,

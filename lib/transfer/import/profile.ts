@@ -43,7 +43,8 @@ export class Digits {
   add({ value, doubt }: NumberReading, example: Example): void {
     const [whole = '', fraction = ''] = value.split('.');
     this.widen(whole.length, fraction.length);
-    const longInteger = /^-?\d{16,}$/.test(example.text) && !Number.isSafeInteger(Number(value));
+    const longInteger =
+      /^\s*-?\d{16,}\s*$/.test(example.text) && !Number.isSafeInteger(Number(value));
     if (longInteger || !fitsDouble(value)) this.lossy ??= example;
     if (doubt !== undefined && !this.doubts.has(doubt)) this.doubts.set(doubt, example);
   }
@@ -98,7 +99,7 @@ export class Profile {
       kind = this.text;
       if (cell === CELL.NESTED) this.nested ??= { text: bytes.toString('utf8', start, end), line };
       else if (kind.count < PATIENCE && end - start <= LONGEST_TYPED)
-        kind = this.#spelledKind({ text: bytes.toString('utf8', start, end).trim(), line }, cell);
+        kind = this.#spelledKind({ text: bytes.toString('utf8', start, end), line }, cell);
     } else {
       this.#widen(end - start, end - start, end - start);
     }
@@ -128,8 +129,9 @@ export class Profile {
 
   #spelledKind(example: Example, cell: number): Kind {
     if (cell !== CELL.STRING) {
-      if (readLogical(example.text) !== undefined && !/\d/.test(example.text)) {
-        this.words.add(example.text.toLowerCase());
+      const word = example.text.trim().toLowerCase();
+      if (readLogical(word) !== undefined && !/\d/.test(word)) {
+        this.words.add(word);
         return this.logical;
       }
       if (this.#addNumber(example, cell)) return this.number;
@@ -140,7 +142,7 @@ export class Profile {
   #addNumber(example: Example, cell: number): boolean {
     const { styles, proofs } = this.marks;
     const readings = styles.map((mark) => {
-      const reading = readNumber(example.text, mark);
+      const reading = readNumber(example.text.trim(), mark);
       if (reading === undefined) return undefined;
       if (cell === CELL.NUMBER) return { value: reading.value, doubt: undefined };
       return reading.doubt === 'code' ? undefined : reading;
@@ -154,7 +156,9 @@ export class Profile {
   }
 
   #addDate(example: Example): boolean {
-    const readings = this.orders.styles.map((order) => readDate(example.text, order, this.#rules));
+    const readings = this.orders.styles.map((order) =>
+      readDate(example.text.trim(), order, this.#rules),
+    );
     const sure = readings.find((reading) => reading !== undefined && reading.doubt === undefined);
     if (sure === undefined) return false;
     this.orders.add(readings, example);

@@ -79,7 +79,7 @@ function* transcode(input: Input, name: string): Generator<Buffer> {
     for (const chunk of chunksOf(input)) yield Buffer.from(table.decode(chunk));
     return;
   }
-  const decoder = iconv.getDecoder(name as iconv.Encoding);
+  const decoder = iconv.getDecoder(name);
   // A chunk of UTF-16 may end between the halves of a pair.
   const encoder = iconv.getEncoder('utf8');
   for (const chunk of chunksOf(input)) {
