@@ -41,6 +41,9 @@ export {
   weekdayName,
 } from './date/utilities';
 export type { Dialect, TableDialect } from './files/dialect';
+export type { JournalOptions, OpenLogOptions } from './journal/logging';
+export { type LogEntry, readLog } from './journal/read-log';
+export { recover, type RecoverOptions, type RecoveryReport } from './journal/recover';
 export type { FieldDefinition } from './table/field-definition';
 export type { CommonOptions, OpenOptions } from './table/options';
 export type { LockTarget } from './table/sharing';

@@ -16,6 +16,7 @@ import { XbaseError } from '../base/errors';
 import type { Row } from '../codec/row-reader';
 import type { TableDialect } from '../files/dialect';
 import { findNamedIndex } from '../files/index-files';
+import { isLogging, setLogging } from '../journal/logging';
 import { native } from '../native';
 import * as locks from '../table/locks';
 import type { LockTarget } from '../table/sharing';
@@ -105,6 +106,15 @@ export class Table<R extends object = Row> {
 
   get encoding(): string {
     return this.#view.coreEvenIfClosed.encoding.name;
+  }
+
+  /** Whether changes outside transactions go to the database's log, while it has one. */
+  get logging(): boolean {
+    return isLogging(this.#view.core);
+  }
+
+  set logging(on: boolean) {
+    setLogging(this.#view.core, on);
   }
 
   /** What has been found odd in the files so far. Reading can add to it. */
@@ -229,6 +239,7 @@ export class Table<R extends object = Row> {
 
   /** Releases one lock, or all locks on the table. */
   unlock(target?: LockTarget): void {
+    this.#view.engine.transactions.refuse(this.#view.core.path, 'unlock');
     locks.unlock(this.#view, target);
   }
 
