@@ -91,8 +91,7 @@ class Survey {
 
 Extent FindExtent(CachedFile& file, const Header& header, uint32_t listed, uint64_t size) {
   const uint64_t end = header.header_length + uint64_t{listed} * header.record_length;
-  // In a table of no fields the end mark is as long as a record, so its size proves nothing.
-  if (size - end <= 1 && listed <= kMostRecords && header.record_length > 1) return {listed, false};
+  if (size - end <= 1 && listed <= kMostRecords) return {listed, false};
   return Survey(file, header, size).Find(listed);
 }
 

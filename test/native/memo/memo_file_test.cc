@@ -1,0 +1,61 @@
+#include "memo/memo_file.h"
+
+#include <doctest/doctest.h>
+
+#include <random>
+
+#include "support/memory_files.h"
+
+namespace xbase {
+namespace {
+
+void CheckAgainstModel(MemoFormat format, uint32_t block_size, CachedFile::Mode mode) {
+  test::MemoryFiles files;
+  PageCache cache(0);
+  CachedFile file(cache, files.Open("m", {true, os::Sharing::kExclusive, true}));
+  file.SetMode(mode);
+  const std::unique_ptr<MemoFile> memos = MemoFile::Create(format, file, block_size, "TABLE");
+  std::mt19937 random(block_size);
+  std::vector<std::pair<uint32_t, Buffer>> model(20);
+  for (int step = 0; step < 300; ++step) {
+    auto& memo = model[random() % model.size()];
+    // Sizes around the end of a block are where a rewrite in place could spill over.
+    memo.second.assign(500 + random() % 20 + random() % 3 * 512, 'a' + step % 26);
+    memo.first = memos->Write(memo.first, {memo.second});
+  }
+  const std::unique_ptr<MemoFile> again = MemoFile::Open(format, file);
+  Buffer read;
+  for (const auto& memo : model) {
+    CHECK(again->Read(memo.first, read) == MemoKind::kText);
+    CHECK((read == memo.second));
+  }
+  CHECK(uint64_t{again->End()} * block_size == file.Size());
+  CHECK_THROWS_AS(again->Read(again->End(), read), Error);
+}
+
+TEST_CASE("Memos of every format survive each other's rewrites") {
+  for (const auto mode : {CachedFile::Mode::kDirect, CachedFile::Mode::kWriteBack}) {
+    CheckAgainstModel(MemoFormat::kFpt, 1, mode);
+    CheckAgainstModel(MemoFormat::kFpt, 64, mode);
+    CheckAgainstModel(MemoFormat::kDbt3, 512, mode);
+    CheckAgainstModel(MemoFormat::kDbt4, 64, mode);
+    CheckAgainstModel(MemoFormat::kDbt4, 512, mode);
+  }
+}
+
+TEST_CASE("An FPT memo keeps its kind, and a false length allocates nothing") {
+  test::MemoryFiles files;
+  PageCache cache(0);
+  CachedFile file(cache, files.Open("m", {true, os::Sharing::kExclusive, true}));
+  const std::unique_ptr<MemoFile> memos = MemoFile::Create(MemoFormat::kFpt, file, 64, "");
+  const uint32_t block = memos->Write(0, {AsBytes("picture"), MemoKind::kPicture});
+  Buffer read;
+  CHECK(memos->Read(block, read) == MemoKind::kPicture);
+  file.Write(uint64_t{block} * 64 + 4, AsBytes("\x10"));
+  CHECK_THROWS_AS(memos->Read(block, read), Error);
+  CHECK(read.capacity() < 4096);
+  CHECK(memos->Write(block, {AsBytes("new")}) == block + 1);
+}
+
+}  // namespace
+}  // namespace xbase
