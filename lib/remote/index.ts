@@ -1,0 +1,13 @@
+export { type ErrorCode, XbaseError } from '../base/errors';
+export type { Abortable } from './client/abort';
+export { connect, type ConnectOptions } from './client/connect';
+export { AsyncCursor, type AsyncPlace, AsyncQueryCursor, type Opening } from './client/cursor';
+export { AsyncDatabase, type AsyncTableDefinition } from './client/database';
+export type { DialOptions } from './client/dial';
+export { openAsync } from './client/in-thread';
+export { AsyncQuery } from './client/query';
+export type { AsyncRows } from './client/rows';
+export { AsyncTable } from './client/table';
+export type { RowSource } from './client/upload';
+export type { ServeOptions, ServerLimits, TlsOptions } from './server/options';
+export { serve, type Server } from './server/serve';
