@@ -69,6 +69,18 @@ describeForms(['worker', 'remote'], (open) => {
     expect(await balances(accounts)).toEqual([116, 100]);
   });
 
+  test("a cursor's unwritten change is no part of another caller's transaction", async () => {
+    const { db, accounts } = await bank();
+    const cursor = await accounts.cursor();
+    await cursor.set('BALANCE', 1);
+    await expectFailure(
+      db.transaction(() => accounts.get(9)),
+      'NO_RECORD',
+    );
+    await cursor.flush();
+    expect(await balances(accounts)).toEqual([1, 100]);
+  });
+
   test('a nested transaction is a savepoint', async () => {
     const { db, accounts } = await bank();
     const result = await db.transaction(async (inside) => {

@@ -74,6 +74,18 @@ test('a client that is killed as it waits for a lock is rolled back, and its loc
   expect(await balances(local)).toEqual([100, 100]);
 });
 
+test("what a vanished client's cursor had not yet written is dropped", async () => {
+  const { dir, url } = await startServer({ dir: folderWithAccounts() });
+  const local = database(dir).open('accounts');
+  const cable = await startCable(url);
+  const accounts = await (await connect(cable.url, { token: TOKEN })).open('accounts');
+  await accounts.lock(1);
+  await accounts.cursor().set('BALANCE', 0);
+  cable.cut();
+  await until(() => !local.isLockedElsewhere(1));
+  expect(await balances(local)).toEqual([100, 100]);
+});
+
 test('when the network falls silent, each end gives the other up', async () => {
   const { dir, url } = await startServer({ dir: folderWithAccounts(), limits: { silence: 800 } });
   const local = database(dir).open('accounts');

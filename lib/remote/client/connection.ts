@@ -43,6 +43,8 @@ export class Connection {
   /** Each rejects a wait for a caller's own work, when the connection ends. */
   readonly #cuts = new Set<(reason: unknown) => void>();
   #lastId = 0;
+  /** Whether a cursor may hold changes. */
+  #edited = false;
 
   constructor(transport: Transport) {
     this.messageBytes = transport.messageBytes;
@@ -78,6 +80,7 @@ export class Connection {
     commits = (): boolean => this.#changesLast(method),
   ): Prepared {
     const { target, made, signal, onPart, onProgress } = options;
+    this.#edited ||= method === 'cursor.set';
     const used = target === undefined ? [] : [target];
     const frame = encodeCall(
       [method, target?.id ?? 0, made?.id ?? 0, args, onProgress !== undefined],
@@ -146,7 +149,7 @@ export class Connection {
   #changesLast(method: Method): boolean {
     if (this.line.inTransaction) return method === 'db.commit';
     const { writes, saves } = traitsOf(method);
-    return (writes ?? saves) === true;
+    return writes === true || (saves === true && this.#edited);
   }
 
   #identify(value: object, used: Handle[]): number | undefined {

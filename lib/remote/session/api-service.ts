@@ -65,6 +65,11 @@ export class ApiService implements Service {
   }
 
   close(): void {
+    // What a vanished client left in its cursors may be half an edit.
+    if (this.#settings.served !== undefined) {
+      for (const { pending } of this.#database?.engine.cores ?? [])
+        for (const edit of pending) edit.discard();
+    }
     this.#handles.removeWhere(() => true);
     this.#database?.close();
   }

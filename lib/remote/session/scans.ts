@@ -29,15 +29,17 @@ function rowsAfter(used: number, stale: boolean): number {
   return Math.max(used * (stale ? 2 : 8), FIRST_BATCH_ROWS);
 }
 
+type Batches = Pick<RowIterator<Row>, 'nextBatch' | 'return'>;
+
 export class TableScan implements Scan {
   readonly #core: TableCore;
-  readonly #rows: RowIterator<Row>;
+  readonly #rows: Batches;
   readonly #sender: RecordSender;
   #version: number | undefined;
 
   constructor(table: Table, options: RowsOptions<Row> = {}) {
     const view = viewOf(table);
-    this.#rows = table.rows(options) as RowIterator<Row>;
+    this.#rows = table.rows(options) as IterableIterator<Row> & Batches;
     this.#core = view.core;
     const fields = options.fields?.map((name) => view.field(name));
     this.#sender = new RecordSender(view, fields, options.meta);
