@@ -19,7 +19,7 @@ export function postAndRing(port: MessagePort | Worker, bell: Int32Array, messag
 
 /** A large frame that has its memory to itself is moved, and cannot be used afterwards. */
 export function post(port: MessagePort | Worker, message: unknown): void {
-  if (!ArrayBuffer.isView(message)) {
+  if (!ArrayBuffer.isView(message) || message.buffer instanceof SharedArrayBuffer) {
     port.postMessage(message);
     return;
   }

@@ -74,6 +74,27 @@ test('a client that is killed as it waits for a lock is rolled back, and its loc
   expect(await balances(local)).toEqual([100, 100]);
 });
 
+test('a query without end holds up no other client, and stops for a signal or a shutdown', async () => {
+  const { server, client } = await startServer({ dir: folderWithAccounts(3000) });
+  const [busy, other] = [await client(), await client()];
+  const accounts = await busy.open('accounts');
+  await accounts.createTags([{ name: 'BALANCE', expression: 'BALANCE' }]);
+  const everyRow = { on: 'BALANCE', tag: 'BALANCE', type: 'scan' };
+  const endless = accounts
+    .query()
+    .join(accounts, { ...everyRow, alias: 'A' })
+    .join(accounts, { ...everyRow, alias: 'B', master: 'A' })
+    .where('ID + A->ID + B->ID = 0');
+  const controller = new AbortController();
+  const counting = expectFailure(endless.count({ signal: controller.signal }), 'ABORTED');
+  expect(await (await other.open('accounts')).query().count()).toBe(3000);
+  controller.abort();
+  await counting;
+  const reading = expectFailure(endless.first(), 'CONNECTION', 'shutting down');
+  await sleep(20);
+  await Promise.all([server.close(), reading]);
+});
+
 test("what a vanished client's cursor had not yet written is dropped", async () => {
   const { dir, url } = await startServer({ dir: folderWithAccounts() });
   const local = database(dir).open('accounts');

@@ -12,6 +12,7 @@ import {
 } from '../wire/frames';
 import { expectWellFormed, Malformed } from '../wire/values';
 import { ApiService } from './api-service';
+import { Arena } from './arena';
 import { END, type Ended, type SessionSettings, Slot } from './contract';
 import type { Caller, Service } from './service';
 
@@ -25,6 +26,8 @@ export class Session implements Caller {
   readonly #settings: SessionSettings;
   readonly #port: MessagePort;
   readonly #words: Int32Array;
+  /** A client in this process keeps the parts themselves, so it gets none. */
+  readonly #arena: Arena | undefined;
   #service: Service | undefined;
   #depth = 0;
   #ending = false;
@@ -34,6 +37,7 @@ export class Session implements Caller {
     this.#settings = settings;
     this.#port = port;
     this.#words = words;
+    this.#arena = settings.served && new Arena();
   }
 
   /** Returns whether the session goes on. */
@@ -44,7 +48,7 @@ export class Session implements Caller {
   }
 
   sendPart(part: unknown): void {
-    post(this.#port, encodeFrame(Kind.part, part));
+    post(this.#port, encodeFrame(Kind.part, part, undefined, this.#arena?.allocate));
   }
 
   report(done: number): void {
@@ -84,6 +88,7 @@ export class Session implements Caller {
       this.#beginEnding(undefined);
       return undefined;
     }
+    this.#arena?.reset();
     try {
       const call = decodeCall(message, (id) => this.#service?.resolve(id));
       if (call[0] === 'db.leave') {

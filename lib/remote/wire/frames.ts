@@ -79,14 +79,20 @@ export function signalFrame(kind: number): Uint8Array {
   return Uint8Array.of(kind);
 }
 
-/** The frame has its memory to itself, so that it can be handed to another thread. */
-export function encodeFrame(kind: number, value: unknown, identify?: Identify): Buffer {
+export type Allocate = (size: number) => Buffer | undefined;
+
+/** Unless `allocate` finds room, the frame has its memory to itself, and can be handed to another thread. */
+export function encodeFrame(
+  kind: number,
+  value: unknown,
+  identify?: Identify,
+  allocate?: Allocate,
+): Buffer {
   const flattener = new Flattener(identify);
   const tree = packr.pack([flattener.shapes, flattener.flatten(value)]);
   const pieces = [tree, ...flattener.tail];
-  const frame = Buffer.allocUnsafeSlow(
-    pieces.reduce((sum, { length }) => sum + length, HEAD_BYTES),
-  );
+  const size = pieces.reduce((sum, { length }) => sum + length, HEAD_BYTES);
+  const frame = allocate?.(size) ?? Buffer.allocUnsafeSlow(size);
   frame[0] = kind;
   let at = frame.writeUInt32LE(tree.length, 1);
   for (const piece of pieces) {
