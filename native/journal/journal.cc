@@ -60,7 +60,8 @@ void Journal::Begin(bool durable, const BeginEntry& entry) {
 FrameReader Journal::Reader() {
   const auto read = [this](uint64_t offset, MutableBytes out) {
     const size_t stored = offset < written_ ? std::min<uint64_t>(out.size(), written_ - offset) : 0;
-    if (stored > 0 && file_->Read(offset, out.first(stored)) < stored) return size_t{0};
+    // Until the first flush the file may not even have a head.
+    if (written_ > Head::kSize && file_->Read(offset, out.first(stored)) < stored) return size_t{0};
     if (stored < out.size()) {
       CopyBytes(out.data() + stored,
                 Bytes(waiting_).subspan(offset + stored - written_, out.size() - stored));
