@@ -19,6 +19,7 @@ const TESTS = [
   'test/windows/files.js',
   'test/api/table.test.js',
   'test/index/golden.test.js',
+  'test/transactions/transaction.test.js',
   'test/sharing/access.test.js',
   'test/sharing/counter.test.js',
   'test/sharing/locks.test.js',

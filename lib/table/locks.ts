@@ -49,7 +49,8 @@ export function lock(view: TableView, target: LockTarget): boolean {
 }
 
 /** Releases one lock, or all of the table's. */
-export function unlock({ core }: TableView, target: LockTarget | undefined): void {
+export function unlock({ core, engine }: TableView, target: LockTarget | undefined): void {
+  engine.transactions.refuse(core.path, 'unlock');
   release(core, target === undefined ? undefined : checkTarget(target));
 }
 

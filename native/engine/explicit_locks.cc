@@ -20,6 +20,30 @@ const LockWish* TryAll(const std::vector<LockWish>& wishes, std::vector<Lock>& l
   return nullptr;
 }
 
+std::vector<Lock> WaitForAll(const std::vector<LockWish>& wishes) {
+  using Clock = std::chrono::steady_clock;
+  std::vector<Lock> locks;
+  const LockWish* refused = nullptr;
+  const Clock::time_point start = Clock::now();
+  os::Retry(os::Timeout(-1), [&] {
+    refused = TryAll(wishes, locks);
+    if (refused == nullptr) return true;
+    const os::Timeout timeout = refused->table->locks().timeout();
+    return timeout.count() >= 0 && Clock::now() - start >= timeout;
+  });
+  if (refused != nullptr) refused->table->locks().FailLocked(refused->target);
+  return locks;
+}
+
+// For one lock, keeping it does the same.
+OpenTable* FindCrash(const std::vector<LockWish>& wishes) {
+  for (size_t i = 0; wishes.size() > 1 && i < wishes.size(); ++i) {
+    OpenTable* table = wishes[i].table;
+    if ((i == 0 || table != wishes[i - 1].table) && table->FindsCrash()) return table;
+  }
+  return nullptr;
+}
+
 void Keep(const LockWish& wish, Lock lock) {
   if (KeepsLock(wish)) return;
   switch (wish.target.kind) {
@@ -39,23 +63,19 @@ bool KeepsLock(const LockWish& wish) {
 }
 
 void KeepLocks(std::vector<LockWish> wishes) {
-  using Clock = std::chrono::steady_clock;
   std::erase_if(wishes, KeepsLock);
   // In one order, rival groups meet at their first common lock and one of them goes through.
   std::sort(wishes.begin(), wishes.end(), [](const LockWish& a, const LockWish& b) {
     return std::tie(a.table->path(), a.target.kind, a.target.recno) <
            std::tie(b.table->path(), b.target.kind, b.target.recno);
   });
-  std::vector<Lock> locks;
-  const LockWish* refused = nullptr;
-  const Clock::time_point start = Clock::now();
-  os::Retry(os::Timeout(-1), [&] {
-    refused = TryAll(wishes, locks);
-    if (refused == nullptr) return true;
-    const os::Timeout timeout = refused->table->locks().timeout();
-    return timeout.count() >= 0 && Clock::now() - start >= timeout;
-  });
-  if (refused != nullptr) refused->table->locks().FailLocked(refused->target);
+  std::vector<Lock> locks = WaitForAll(wishes);
+  // Recovery, here or in another process, needs the locks that a dead writer had.
+  while (OpenTable* crashed = FindCrash(wishes)) {
+    locks.clear();
+    crashed->RecoverAfterCrash();
+    locks = WaitForAll(wishes);
+  }
   size_t kept = 0;
   try {
     for (; kept < wishes.size(); ++kept) Keep(wishes[kept], std::move(locks[kept]));

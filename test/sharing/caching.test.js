@@ -9,12 +9,11 @@ const { DIALECTS, peopleFolder, user } = require('./support/users');
 
 const onDisk = (table, text) => fs.readFileSync(table.path, 'latin1').includes(text);
 
-/** Changes the first record's NAME behind the table's back, and tells whether it notices. */
+/** Changes the first record's AMOUNT behind the table's back, and tells whether it notices. */
 function notices(table) {
-  table.get(1);
-  const name = `poked ${table.get(1).NAME === 'poked a' ? 'b' : 'a'}`;
-  poke(table.path, fs.readFileSync(table.path).readUInt16LE(8) + 11, name.padEnd(30));
-  return table.get(1).NAME === name;
+  const amount = table.get(1).AMOUNT === 1 ? 2 : 1;
+  poke(table.path, fs.readFileSync(table.path).readUInt16LE(8) + 61, `${amount}.00`.padStart(12));
+  return table.get(1).AMOUNT === amount;
 }
 
 function holdsBack(table, name) {

@@ -112,6 +112,8 @@ describeWith(PYTHON, 'raw byte ranges', () => {
 
   async function expectNoLockLeft(table) {
     for (const name of fs.readdirSync(path.dirname(table.path))) {
+      // A writer holds a byte of its marker file, as a sign of life.
+      if (name.endsWith('.xbm')) continue;
       const file = path.join(path.dirname(table.path), name);
       const ranges =
         file === table.path
