@@ -11,11 +11,12 @@ import { INDEX_EXTENSIONS } from './code';
 import { r4uniqueContinue } from './constants';
 import type { Data4 } from './data';
 import { candidatesOf, type NewTag, toNewTags } from './definitions';
+import { buildResult, refusingDuplicates } from './duplicates';
 import { e4fileFind, e4instance, e4open, e4tagInfo } from './error-codes';
 import { classicRules } from './expression';
 import type { Index4, Tag4 } from './indexes';
 import { Refusal, refuse } from './refusal';
-import { duplicateRefusal, save } from './saving';
+import { save } from './saving';
 import type { TAG4INFO } from './types';
 
 const DIALECTS = { fox: 'foxpro', dbase: 'dbase4', clipper: 'clipper' } as const;
@@ -96,28 +97,6 @@ export function closeIndexFiles(data: Data4, files: readonly IndexFile[]): void 
   }
 }
 
-/** Returns whether a tag had to leave out a duplicate. */
-function build(data: Data4, tags: readonly NewTag[], request: TagRequest): boolean {
-  // The engine says nothing of the duplicates that it leaves out, but does refuse them.
-  const modes = tags.map(({ definition, mode }) => [definition.name, mode] as const);
-  for (const strict of [true, false]) {
-    try {
-      const definitions = tags.map(({ definition }) =>
-        strict && definition.unique === 'first'
-          ? { ...definition, unique: 'reject' as const }
-          : definition,
-      );
-      createTags(data.core.tags, definitions, request);
-      return !strict;
-    } catch (error) {
-      if (!hasCode(error, 'DUPLICATE_KEY')) throw error;
-      const refusal = duplicateRefusal(error, modes);
-      if (refusal.code !== r4uniqueContinue) throw refusal;
-    }
-  }
-  return true;
-}
-
 /** Builds tags in `file`, which is an index file or a group file. Returns their handles. */
 export function addTags(
   data: Data4,
@@ -132,7 +111,7 @@ export function addTags(
   core.assertChangeable();
   for (const twin of data.twins) save(twin);
   const grouped = extensionOf(file) === 'cgp';
-  const dropped = build(data, tags, {
+  const request: TagRequest = {
     dialect: core.facts.dialect === 'vfp' ? 'vfp' : DIALECTS[code.flavour],
     file: grouped ? undefined : file,
     group: grouped ? file : undefined,
@@ -140,10 +119,20 @@ export function addTags(
     codeBase: true,
     overwrite,
     onProgress: undefined,
-  });
+  };
+  refusingDuplicates(
+    () => tags.map(({ definition, mode }) => [definition.name, mode]),
+    () => {
+      createTags(
+        core.tags,
+        tags.map(({ definition }) => definition),
+        request,
+      );
+    },
+  );
   const made = indexes.refresh();
   adoptNewTags(made, tags);
-  if (dropped) code.settings.errorCode = r4uniqueContinue;
+  if (buildResult(made) === r4uniqueContinue) code.settings.errorCode = r4uniqueContinue;
   return made;
 }
 

@@ -109,7 +109,7 @@ function requireOwnIndexes({ code, core }: Data4): void {
     folder.findCompanion(core.path, 'cgp') === undefined
   )
     refuse(
-      codes.e4fileFind,
+      codes.e4open,
       `${core.path}: it has no group file. Set code4autoOpen to 0 to open it without one.`,
     );
 }

@@ -1,9 +1,9 @@
 import { r4success } from './constants';
 import type { Data4 } from './data';
+import { openModes, refusingDuplicates } from './duplicates';
 import { e4transViolation, e4write } from './error-codes';
 import { fetchRecord, leave } from './moving';
 import { refuse, translating } from './refusal';
-import { reportingDuplicates } from './saving';
 
 /**
  * Runs work that rewrites the table's files. It takes the file lock, and keeps it.
@@ -18,7 +18,7 @@ export function rewrite(data: Data4, work: () => unknown, staysPut = false): num
   for (const twin of twins) leave(twin);
   code.locks.take(data, 'file');
   translating({ IO: e4write }, () => {
-    reportingDuplicates(data, work);
+    refusingDuplicates(() => openModes(data), work);
   });
   for (const twin of twins) {
     if (!staysPut) twin.forget();

@@ -1,13 +1,12 @@
 // Writing the record buffer.
 
-import { hasCode, type XbaseError } from '../base/errors';
 import { MemoPack } from '../codec/memo-pack';
 import { type Field, isMemo } from '../codec/schema';
 import { native } from '../native';
-import { r4candidate, r4unique } from './constants';
 import type { Data4 } from './data';
+import { openModes, refusingDuplicates } from './duplicates';
 import { e4lock, e4memoCorrupt, e4write } from './error-codes';
-import { Refusal, refuse, translating } from './refusal';
+import { refuse, translating } from './refusal';
 
 const NO_MEMO = Buffer.alloc(0);
 const WRITE_FAILURES = { IO: e4write, LIMIT: e4write };
@@ -33,36 +32,11 @@ export function assertEditable({ code, core, recno, onRecord }: Data4): void {
     );
 }
 
-/** @param modes - The unique mode of each tag, by name. */
-export function duplicateRefusal(
-  error: XbaseError,
-  modes: readonly (readonly [string, number])[],
-): Refusal {
-  const named = /, tag (.+?):/.exec(error.message)?.[1];
-  const mode = modes.find(([name]) => name === named)?.[1] ?? r4unique;
-  return new Refusal(mode === r4candidate ? r4unique : mode, error.message);
-}
-
-/** Runs `work`, and has a duplicate key mean what the mode of its tag says. */
-export function reportingDuplicates({ indexes }: Data4, work: () => unknown): void {
-  try {
-    work();
-  } catch (error) {
-    if (!hasCode(error, 'DUPLICATE_KEY')) throw error;
-    throw duplicateRefusal(
-      error,
-      indexes.tags.flatMap((tag) =>
-        [tag.name, tag.open.name].map((name) => [name, indexes.modeOf(tag)] as const),
-      ),
-    );
-  }
-}
-
 function writing(data: Data4, write: () => void): void {
   const { code, core } = data;
   translating(WRITE_FAILURES, () => {
     core.beforeWrite();
-    reportingDuplicates(data, write);
+    refusingDuplicates(() => openModes(data), write);
     if (code.settings.fileFlush === 1) native.tableSync(core.handle);
   });
 }

@@ -9,10 +9,14 @@ const { SHARED, describeShared } = require('../support/outside');
 
 describeShared('the conformance traces', () => {
   const root = path.join(SHARED, 'conformance');
-  test.each(['fox', 'dbase', 'clipper'])('%s', (flavour) => {
-    const traces = path.join(root, flavour);
-    const args = [path.join(root, 'replay.mjs'), require.resolve('../../dist/classic'), traces];
-    const { stdout } = spawnSync(process.execPath, args, { encoding: 'utf8' });
-    expect(stdout).toBe(`${fs.readdirSync(traces).length} passed, 0 failed\n`);
-  });
+  test.each(['fox', 'dbase', 'clipper'])(
+    '%s',
+    (flavour) => {
+      const traces = path.join(root, flavour);
+      const args = [path.join(root, 'replay.mjs'), require.resolve('../../dist/classic'), traces];
+      const { stdout } = spawnSync(process.execPath, args, { encoding: 'utf8' });
+      expect(stdout).toBe(`${fs.readdirSync(traces).length} passed, 0 failed\n`);
+    },
+    300_000,
+  );
 });

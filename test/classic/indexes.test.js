@@ -80,6 +80,15 @@ describe.each(FLAVOURS)('%s', (flavour) => {
     ]).toEqual([c4.r4unique, c4.e4unique]);
   });
 
+  test('a rebuild says when a tag leaves a duplicate out', () => {
+    const tags = [
+      { name: 'QTY', expression: 'QTY', filter: "NAME <> 'pear'", unique: c4.r4uniqueContinue },
+    ];
+    const { db } = fruit({ flavour, tags });
+    expect([c4.d4reindex(db), add(db, { QTY: '10' })]).toEqual([0, 0]);
+    expect([c4.d4reindex(db), c4.i4reindex(c4.d4index(db, ''))]).toEqual([25, 25]);
+  });
+
   test('keys that use TRIM and DESCEND', () => {
     const { db } = fruit({
       flavour,
@@ -118,7 +127,7 @@ test('Clipper tags open and close one by one', () => {
   expect([c4.t4close(c4.d4tag(db, 'QTY')), tagNames(db)]).toEqual([0, ['NAME']]);
   c4.d4close(db);
   fs.rmSync(`${file}.cgp`);
-  expect([c4.d4open(cb, file), takeError(cb)]).toEqual([null, c4.e4fileFind]);
+  expect([c4.d4open(cb, file), takeError(cb)]).toEqual([null, c4.e4open]);
   c4.code4autoOpen(cb, 0);
   const bare = c4.d4open(cb, file);
   expect(c4.t4alias(c4.t4open(bare, path.join(dir, 'QTY')))).toBe('QTY');

@@ -1,5 +1,7 @@
 'use strict';
 
+const fs = require('node:fs');
+
 const fc = require('fast-check');
 
 const { database, poke } = require('../support/scratch');
@@ -7,7 +9,7 @@ const { FLAVOURS, c4, fruit, get, set, takeError, user } = require('./support');
 
 const COUNT = 300;
 const FIELDS = ['N', 'V'].map((name) => ({ name, type: 'N', len: 4, dec: 0 }));
-const keyOf = (recno) => (recno * 7) % (COUNT + 1);
+const keyOf = (recno) => (recno * 11) % (COUNT + 1);
 
 function numbers(flavour) {
   const rows = Array.from({ length: COUNT }, (_, i) => ({ N: String(keyOf(i + 1)) }));
@@ -64,7 +66,7 @@ test("a run of skips sees other users' changes", () => {
       c4.d4unlock(theirs);
     },
     (recno) => {
-      const start = require('node:fs').readFileSync(`${file}.dbf`).readUInt16LE(8);
+      const start = fs.readFileSync(`${file}.dbf`).readUInt16LE(8);
       poke(`${file}.dbf`, start + recno * 9 - 1, '1');
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
     },

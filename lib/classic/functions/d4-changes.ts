@@ -6,6 +6,7 @@ import { refresh } from '../../table/locks';
 import { flag, recordNumber, whole } from '../arguments';
 import { r4success } from '../constants';
 import { APPENDING, Data4 } from '../data';
+import { buildResult } from '../duplicates';
 import { entry } from '../entry';
 import { e4index, e4transViolation } from '../error-codes';
 import { fetchRecord, LAST_RECNO, leave } from '../moving';
@@ -116,12 +117,13 @@ export const d4zap = entry('d4zap', Data4, -1, (data, from: number, to: number) 
   return rewrite(data, () => first <= last && data.table.zap({ first, last }));
 });
 
-/** Rebuilds every open index. Afterwards there is no current record. */
-export const d4reindex = entry('d4reindex', Data4, -1, (data) =>
+/** Rebuilds every open index. `r4uniqueContinue` if a tag leaves a duplicate out. Afterwards there is no current record. */
+export const d4reindex = entry('d4reindex', Data4, -1, (data) => {
   rewrite(data, () => {
     data.table.reindex();
-  }),
-);
+  });
+  return buildResult(data.indexes.tags);
+});
 
 /** Rewrites the memo file without dead space. */
 export const d4memoCompress = entry('d4memoCompress', Data4, -1, (data) =>

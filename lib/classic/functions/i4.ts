@@ -10,6 +10,7 @@ import { optionalText } from '../arguments';
 import { r4success } from '../constants';
 import { Data4 } from '../data';
 import { toTagInfo } from '../definitions';
+import { buildResult } from '../duplicates';
 import { entry } from '../entry';
 import { e4index, e4notSupported } from '../error-codes';
 import {
@@ -62,15 +63,16 @@ export const i4close = entry(
   'run',
 );
 
-/** Rebuilds the index. Afterwards there is no current record. */
-export const i4reindex = entry('i4reindex', Index4, -1, ({ data, files }) =>
+/** As `d4reindex`, for one index. */
+export const i4reindex = entry('i4reindex', Index4, -1, ({ data, files, tags }) => {
   rewrite(data, () => {
     const { core } = data;
     core.beforeWrite();
     for (const file of files)
       native.tableReindex(core.handle, core.facts.folder.admit(file.path), undefined);
-  }),
-);
+  });
+  return buildResult(tags);
+});
 
 function requireCompound({ files, path: file }: Index4): void {
   if (!holdsManyTags(files[0]!.format))
