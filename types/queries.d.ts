@@ -16,6 +16,11 @@ export interface Range {
   high: Limit | undefined;
 }
 
+/** Given to `scanOpen`, it makes the scan read only `candidates`, in record order. */
+export interface NarrowedConditions extends Conditions {
+  candidates: Uint32Array | undefined;
+}
+
 export type Narrowing =
   { kind: 'tag'; tag: number; ranges: Range[] } | { kind: 'all' | 'any'; parts: Narrowing[] };
 
@@ -40,6 +45,7 @@ export interface PlanRelation {
 }
 
 export interface NativePlan {
+  /** The top table is never blank, so its record can hold anything. */
   blanks: Uint8Array[];
   includeDeleted: boolean;
   candidates: Uint32Array | undefined;

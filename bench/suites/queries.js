@@ -52,7 +52,16 @@ function groupChecksum(groups) {
   );
 }
 
-async function xbasedb({ count, dir, time }) {
+/** Each query runs once before it is timed, so that both engines have it in their caches. */
+function warmed(time) {
+  return (name, work) => {
+    work();
+    return time(name, work);
+  };
+}
+
+async function xbasedb({ count, dir, time: timeOnce }) {
+  const time = warmed(timeOnce);
   const db = new Database(dir, { access: 'exclusive' });
   const tagsOn = (...names) => names.map((name) => ({ name, expression: name }));
   const [people, firms] = (({ people: rows, firms: firmRows }) => [
@@ -71,7 +80,7 @@ async function xbasedb({ count, dir, time }) {
   await time(JOIN, () =>
     joinedChecksum(joined.where('ACTIVE .AND. FIRMS->REGION = ?', 7), (row) => row.FIRMS.TITLE),
   );
-  await time(JOIN_ALL, () => joined.where('ID % 20 > FIRMS->REGION').count());
+  await time(JOIN_ALL, () => joined.where('AMOUNT > FIRMS->REGION * 5000').count());
   await time(BOTH, () =>
     checksum(people.query().where('AMOUNT < ? .AND. BORN < ?', 10_000, '1947-01-01')),
   );
@@ -91,7 +100,8 @@ function fillSqlite(db, { people, firms }) {
   db.exec('CREATE INDEX by_firm ON firms (FIRM); ANALYZE');
 }
 
-async function sqlite({ count, dir, time }) {
+async function sqlite({ count, dir, time: timeOnce }) {
+  const time = warmed(timeOnce);
   const db = openSqlite(dir);
   fillSqlite(db, makeTables(count));
   const rows = (sql, ...values) => db.prepare(sql).iterate(...values);
@@ -100,7 +110,7 @@ async function sqlite({ count, dir, time }) {
     joinedChecksum(rows(`SELECT * ${joined} WHERE ACTIVE AND REGION = ?`, 7), (row) => row.TITLE),
   );
   await time(JOIN_ALL, () =>
-    db.prepare(`SELECT count(*) ${joined} WHERE ID % 20 > REGION`).pluck().get(),
+    db.prepare(`SELECT count(*) ${joined} WHERE AMOUNT > REGION * 5000`).pluck().get(),
   );
   await time(BOTH, () =>
     checksum(rows('SELECT * FROM people WHERE AMOUNT < ? AND BORN < ?', 10_000, '1947-01-01')),
@@ -115,7 +125,7 @@ async function sqlite({ count, dir, time }) {
 }
 
 module.exports = {
-  title: 'Queries',
+  title: 'Queries, with a warm cache',
   engines: { xbasedb, 'better-sqlite3': sqlite },
   phases: [JOIN, JOIN_ALL, BOTH, SORT, SUM].map((name) => ({ name, target: 2 })),
 };

@@ -110,6 +110,8 @@ export function readOrder(set: RelationSet, items: readonly unknown[], depth = 0
     const item = items[i];
     if (Array.isArray(item) && depth < 2) {
       keys.push(...readOrder(set, item, depth + 1));
+    } else if (OBJECT.accepts(item) && !('expression' in (item as object))) {
+      keys.push(...Object.entries(item as object).flatMap((entry) => sortKeys(set, ...entry)));
     } else if (OBJECT.accepts(item)) {
       const { expression, direction } = checkOptions(
         'an ordering',

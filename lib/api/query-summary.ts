@@ -70,7 +70,8 @@ function spelledTotal(set: RelationSet, given: unknown): [TotalKind, unknown] | 
 function readTotals(set: RelationSet, key: string, given: unknown): Total[] {
   const kind = KINDS.get(key);
   const isField = typeof given === 'string' && set.top.table.schema.find(given) !== undefined;
-  const spelled = isField && kind !== undefined ? undefined : spelledTotal(set, given);
+  const spelled =
+    kind !== undefined && (isField || Array.isArray(given)) ? undefined : spelledTotal(set, given);
   if (spelled !== undefined) return [total(set, key, ...spelled)];
   if (kind === undefined) {
     throw new XbaseError(

@@ -40,11 +40,12 @@ export interface JoinOptions {
 
 export type Direction = 'asc' | 'desc';
 
-/** An expression, perhaps followed by `ASC` or `DESC`; or one with its direction. */
+/** An expression, perhaps followed by `ASC` or `DESC`; or expressions with their directions. */
 export type Ordering =
   | string
   | readonly [expression: string, direction?: Direction]
-  | { expression: string; direction?: Direction };
+  | { expression: string; direction?: Direction }
+  | Readonly<Record<string, Direction>>;
 
 /** A field, an expression or the alias of a table; or expressions by the names to give them. */
 export type Selection = string | Readonly<Record<string, string>>;

@@ -15,7 +15,7 @@ import { describeRelation, explain } from '../planner/explain';
 import { checkConditions } from '../planner/expressions';
 import { RelationSet } from '../planner/relation-set';
 import type { Request } from '../planner/request';
-import { QueryRows } from '../planner/rows';
+import { rowsOf } from '../planner/rows';
 import { plan, Run } from '../planner/run';
 import { type Pick, Shape } from '../planner/shape';
 import { summarize, unordered } from '../planner/summary';
@@ -171,7 +171,7 @@ export class Query<R extends object = Row> implements Iterable<R> {
 
   /** @throws {@link XbaseError} `NO_MATCH` on reaching a row that lacks a match which it must have. */
   rows(): IterableIterator<R> {
-    return new QueryRows(this.#request, this.#shape) as IterableIterator<R>;
+    return rowsOf(this.#request, this.#shape) as IterableIterator<R>;
   }
 
   [Symbol.iterator](): IterableIterator<R> {

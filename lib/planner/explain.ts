@@ -153,7 +153,7 @@ function factsOf({
   const unsettled = (tests: readonly Test[]): Test[] =>
     tests.filter(
       ({ node }) =>
-        served.size === 0 ||
+        (served.size === 0 && narrowed === undefined) ||
         readCondition(node).exactly?.every((test) => served.has(test)) !== true,
     );
   const namesOf = (tree: TagTree | undefined): string[] =>
@@ -183,7 +183,10 @@ function factsOf({
     offset,
     limit,
     notes: [
-      ...Array.from(refusals ?? [], ([tag, why]) => `Tag ${tag.name} is not used: ${why}.`),
+      ...Array.from(
+        refusals ?? [],
+        ([tag, why]) => `A tag on ${tag.expression} is not used: ${why}.`,
+      ),
       ...slaveKeys.flatMap(({ alias, bounds }) =>
         bounds && narrowed
           ? `The keys come from the records of ${alias} that meet its conditions.`

@@ -21,7 +21,7 @@ export function orderKey(term: Term, descending = false): OrderKey {
   };
 }
 
-function programsOf(tests: readonly Test[]): Program[] {
+export function programsOf(tests: readonly Test[]): Program[] {
   return tests.map(({ node }) => compile(node));
 }
 
@@ -45,7 +45,9 @@ export function toNativePlan({ request, steps, narrowed, walk, sort }: Plan): Na
   const { set, record, optimize, values = [] } = request;
   const early = optimize && !set.canFail;
   return {
-    blanks: set.members.map(({ view }) => view.core.writer.blank),
+    blanks: set.members.map(({ view }, place) =>
+      place === 0 ? view.record : view.core.writer.blank,
+    ),
     includeDeleted: request.includeDeleted,
     candidates: record ? Uint32Array.of(record.recno) : narrowed?.recnos,
     record: record?.bytes,

@@ -1,11 +1,14 @@
+import type { NarrowedConditions } from '../../types/queries';
 import type { Row } from '../codec/row-reader';
 import { TableCore } from '../table/core';
+import { RowIterator } from '../table/row-iterator';
+import { programsOf } from './native-plan';
 import type { Request } from './request';
-import { Run } from './run';
+import { plan, Run } from './run';
 import type { Shape } from './shape';
 
 /** Gives a query's rows one by one. */
-export class QueryRows implements IterableIterator<Row> {
+class QueryRows implements IterableIterator<Row> {
   readonly #run: Run;
   readonly #shape: Shape;
   #changes = TableCore.changes;
@@ -17,8 +20,8 @@ export class QueryRows implements IterableIterator<Row> {
   #done = false;
   #failure: { error: unknown } | undefined;
 
-  constructor(request: Request, shape: Shape) {
-    this.#run = new Run({ ...request, values: shape.values });
+  constructor(run: Run, shape: Shape) {
+    this.#run = run;
     this.#shape = shape;
     this.#version = this.#run.version;
   }
@@ -85,8 +88,17 @@ export class QueryRows implements IterableIterator<Row> {
   }
 }
 
-// This gives it map, filter, take and the rest, where Node has them.
-Object.setPrototypeOf(
-  QueryRows.prototype,
-  Object.getPrototypeOf(Object.getPrototypeOf([][Symbol.iterator]())) as object,
-);
+Object.setPrototypeOf(QueryRows.prototype, Object.getPrototypeOf(RowIterator.prototype) as object);
+
+export function rowsOf(request: Request, shape: Shape): IterableIterator<Row> {
+  const planned = plan({ ...request, values: shape.values });
+  const { set, includeDeleted, limit, offset = 0, reverse = false, record } = request;
+  const { steps, narrowed, walk, sort } = planned;
+  const inRecordOrder = walk === undefined && sort.length === 0 && !reverse;
+  if (!shape.plain || steps.length > 1 || !inRecordOrder || offset > 0 || record !== undefined)
+    return new QueryRows(new Run(planned.request, planned), shape);
+  // Sharing the iterator of `Table.rows` keeps the compiled code of a caller that uses both.
+  const programs = programsOf(steps[0]!.tests);
+  const conditions: NarrowedConditions = { includeDeleted, programs, candidates: narrowed?.recnos };
+  return new RowIterator(set.top, { conditions, limit }, shape.plain);
+}

@@ -36,13 +36,13 @@ export class Run {
   readonly #generations: readonly number[];
   #handle: number | undefined;
 
-  constructor(request: Request) {
+  constructor(request: Request, planned = plan(request)) {
     this.#views = request.set.members.map(({ view }) => view);
     this.#generations = this.#views.map(({ core }) => core.generation);
     this.width = this.#views.length;
     this.offsets = offsetsOf(this.#views);
     this.stride = this.offsets.at(-1)!;
-    this.plan = plan(request);
+    this.plan = planned;
     const tables = this.#views.map(({ core }) => core.handle);
     this.#handle = native.queryOpen(tables, toNativePlan(this.plan));
     abandoned.register(this, this.#handle, this);

@@ -44,6 +44,8 @@ Napi::Value MemoRead(const Call& call) {
 uint32_t ScanOpen(const Call& call) {
   const TableUse use = call.Table(Use::kRead);
   const Conditions conditions = ReadConditions(call[1], *use);
+  if (const Argument candidates = call[1]["candidates"]; !candidates.IsUndefined())
+    return use->scans.Add(ScanList(*use, conditions, candidates.Words()));
   const bool reversed = call[2].Bool();
   if (call[3].IsAbsent()) return use->scans.Add(ScanRecords(*use, conditions, reversed));
   const auto bound = [](const Argument& key) {

@@ -89,8 +89,11 @@ class JoinStage final : public Stage {
   }
 
   void Emit(const Slave& slave, uint32_t recno, const uint8_t* record) {
-    additions_.push_back(
-        {slave.relation().table, static_cast<uint32_t>(origins_.size()), recno, record});
+    Addition& addition = additions_.emplace_back();
+    addition.table = slave.relation().table;
+    addition.row = static_cast<uint32_t>(origins_.size());
+    addition.recno = recno;
+    addition.record = record;
     origins_.push_back(static_cast<uint32_t>(row_));
   }
 

@@ -39,11 +39,17 @@ uint64_t Run::Version() const {
 
 // Moves the next rows to `given_`. With `matched_only`, an unmatched row comes alone.
 bool Run::Take(size_t most, bool matched_only) {
+  if (failure_) std::rethrow_exception(failure_);
   while (stage_ && taken_ == batch_.size()) {
-    // A stage that throws may have lost rows, so it is not asked again.
-    std::unique_ptr<Stage> stage = std::move(stage_);
+    given_.Blank(plan_, 0);
     taken_ = 0;
-    if (stage->Next(batch_)) stage_ = std::move(stage);
+    try {
+      if (!stage_->Next(batch_)) stage_.reset();
+    } catch (...) {
+      // The stage may have lost rows, so it is not asked again.
+      failure_ = std::current_exception();
+      throw;
+    }
   }
   if (!stage_) return false;
   size_t count = std::min(most, batch_.size() - taken_);

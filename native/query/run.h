@@ -44,6 +44,7 @@ class Run {
   Plan plan_;
   Tally tally_;
   std::unique_ptr<Stage> stage_;  // Null at the end.
+  std::exception_ptr failure_;
   RowFilter all_conditions_;
   std::vector<RowEvaluator> values_;
   size_t row_size_ = 0;

@@ -41,6 +41,30 @@ class RecordScan final : public Scan {
   size_t passed_ = 0;
 };
 
+class ListScan final : public Scan {
+ public:
+  ListScan(OpenTable& table, const Conditions& conditions, std::span<const uint32_t> recnos)
+      : Scan(table, conditions), list_(recnos.begin(), recnos.end()) {}
+
+ private:
+  bool Fetch(size_t count, std::vector<uint32_t>& recnos, Buffer& records) override {
+    RecordFile& file = table().records();
+    while (list_.size() > passed_ && list_.back() > file.count()) list_.pop_back();
+    const uint32_t* first = list_.data() + passed_;
+    recnos.assign(first, first + std::min(count, list_.size() - passed_));
+    records.resize(recnos.size() * file.length());
+    file.Gather(recnos, records.data());
+    return !recnos.empty();
+  }
+
+  void Advance(std::span<const uint32_t>, size_t count) override {
+    passed_ = std::min(passed_ + count, list_.size());
+  }
+
+  std::vector<uint32_t> list_;
+  size_t passed_ = 0;
+};
+
 // The records that a scan has passed. It is a list until that is too long or has to be searched.
 class RecordSet {
  public:
@@ -155,6 +179,13 @@ size_t Scan::Next(size_t used, std::span<uint32_t> recnos, uint8_t* out) {
 
 std::unique_ptr<Scan> ScanRecords(OpenTable& table, const Conditions& conditions, bool reversed) {
   return std::make_unique<RecordScan>(table, conditions, reversed);
+}
+
+std::unique_ptr<Scan> ScanList(OpenTable& table, const Conditions& conditions,
+                               std::span<const uint32_t> recnos) {
+  if (!std::is_sorted(recnos.begin(), recnos.end()) || (!recnos.empty() && recnos[0] == 0))
+    Fail(Code::kInvalidArgument, "The records of a scan must rise from 1.");
+  return std::make_unique<ListScan>(table, conditions, recnos);
 }
 
 std::unique_ptr<Scan> ScanTag(OpenTable& table, const Conditions& conditions,

@@ -43,6 +43,10 @@ class Scan {
 // In record order.
 std::unique_ptr<Scan> ScanRecords(OpenTable& table, const Conditions& conditions, bool reversed);
 
+// Only these records, whose numbers rise.
+std::unique_ptr<Scan> ScanList(OpenTable& table, const Conditions& conditions,
+                               std::span<const uint32_t> recnos);
+
 // In tag order, from the keys that match `from` to those that match `to`. Text matches as a prefix.
 std::unique_ptr<Scan> ScanTag(OpenTable& table, const Conditions& conditions,
                               std::shared_ptr<OpenTag> tag, const std::optional<expr::Value>& from,

@@ -1,5 +1,6 @@
 #include "query/slave.h"
 
+#include <bitset>
 #include <cmath>
 
 #include "base/number_text.h"
@@ -41,6 +42,16 @@ size_t Slave::HashedSize() const {
   return std::min<size_t>(prefix + relation_.match_length, format_->length());
 }
 
+bool Slave::IsWorthCopying() const {
+  const uint64_t count = table().records().count();
+  const uint64_t masters =
+      plan_.candidates ? plan_.candidates->size() : plan_.table(0).records().count();
+  // Beside reading a much larger table to its end, the copy costs little.
+  const bool small = !plan_.limit && count * 4 <= masters;
+  return plan_.load_slaves && searches_ > kFewSearches + (small ? 0 : count / kRecordsPerSearch) &&
+         SlaveCopy::SizeOf(table(), HashedSize()) <= table().context().sort_memory;
+}
+
 Lock Slave::BeginBatch() {
   Lock lock = walker_ ? table().LockIndex(relation_.tag->index(), os::LockMode::kShared) : Lock();
   if (walker_) {
@@ -49,8 +60,7 @@ Lock Slave::BeginBatch() {
   }
   records_used_ = 0;
   const uint32_t count = table().Count();
-  if (!copy_ && plan_.load_slaves && searches_ > kFewSearches + count / kRecordsPerSearch &&
-      SlaveCopy::SizeOf(table(), HashedSize()) <= table().context().sort_memory) {
+  if (!copy_ && IsWorthCopying()) {
     copy_.emplace(plan_, relation_, HashedSize());
     copy_version_ = Version();
     tally_.records_read += count;
@@ -58,6 +68,7 @@ Lock Slave::BeginBatch() {
   }
   const bool current = copy_ && copy_version_ == Version() && copy_->count() == count;
   current_copy_ = current ? &*copy_ : nullptr;
+  if (!current) hashed_.clear();
   return lock;
 }
 
@@ -66,12 +77,17 @@ bool Slave::LookUp(const Rows& masters, size_t row) {
     keys_ = &evaluator_.Run(masters, row);
     keys_start_ = row;
     keys_end_ = row + evaluator_.Reach(masters, row);
+    FindAllInCopy();
+  }
+  first_recno_ = 0;
+  if (!hashed_.empty()) {
+    matches_ = hashed_[row - keys_start_].wanted;
+    return hashed_[row - keys_start_].any;
   }
   const expr::Value key = keys_->At(row - keys_start_);
   matches_ = {};
-  first_recno_ = 0;
   ++searches_;
-  return !key.null && (walker_ ? ByKey(key) : ByNumber(key.number));
+  return !key.null && (walker_ ? ByKey(Padded(key)) : ByNumber(key.number));
 }
 
 bool Slave::ByNumber(double number) {
@@ -91,25 +107,46 @@ void Slave::SetBound(const expr::Value& key, Side side, KeyBound& out) const {
     out.inclusive = (excess > 0) == (side == Side::kLow);
 }
 
-bool Slave::ByKey(expr::Value key) {
+expr::Value Slave::Padded(expr::Value key) {
   if (key.kind == expr::Kind::kText && key.text.size() < relation_.match_length) {
     padded_.resize(relation_.match_length);
     CopyPadded(padded_, key.text, ' ');
     key.text = padded_;
   }
-  SetBound(key, walker_->near_side(), start_);
-  const bool hashed =
-      current_copy_ != nullptr && current_copy_->key_size() == start_.size && start_.size > 0;
-  // Only a value that no key can stand for has bounds that differ.
-  const bool plain = format_->kind() == KeyKind::kDouble ||
-                     (format_->kind() == KeyKind::kText && key.text.size() < format_->length());
-  if (hashed && plain) return current_copy_->Find(start_.storage.data(), matches_);
-  SetBound(key, walker_->far_side(), end_);
-  if (!hashed) return Search();
-  return start_.inclusive && end_.inclusive && current_copy_->Find(start_.storage.data(), matches_);
+  return key;
 }
 
-bool Slave::Search() {
+void Slave::FindAllInCopy() {
+  hashed_.clear();
+  const size_t size = current_copy_ == nullptr ? 0 : current_copy_->key_size();
+  if (size == 0) return;
+  const size_t count = keys_end_ - keys_start_;
+  // Each key is made whole, and the next one overwrites the part that is not hashed.
+  encoded_.resize(count * size + format_->length());
+  std::bitset<expr::Program::kMostRows> impossible;
+  for (size_t row = 0; row < count; ++row) {
+    const expr::Value key = keys_->At(row);
+    if (key.text.size() > relation_.match_length) return;
+    if (key.null) impossible.set(row);
+    if (format_->kind() == KeyKind::kDouble || format_->kind() == KeyKind::kText) {
+      format_->Encode(key, &encoded_[row * size]);
+      continue;
+    }
+    SetBound(key, Side::kLow, start_);
+    SetBound(key, Side::kHigh, end_);
+    if (!start_.inclusive || !end_.inclusive) impossible.set(row);
+    CopyBytes(&encoded_[row * size], start_.bytes());
+  }
+  hashed_.resize(count);
+  current_copy_->Find(encoded_.data(), hashed_);
+  for (size_t row = 0; impossible.any() && row < count; ++row) {
+    if (impossible[row]) hashed_[row] = {};
+  }
+}
+
+bool Slave::ByKey(const expr::Value& key) {
+  SetBound(key, walker_->near_side(), start_);
+  SetBound(key, walker_->far_side(), end_);
   const bool approximate = relation_.type == JoinType::kApproximate;
   found_.clear();
   // A match needs no second look, which saves unpacking the leaf.

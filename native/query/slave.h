@@ -28,10 +28,13 @@ class Slave {
   OpenTable& table() const { return plan_.table(relation_.table); }
   uint64_t Version() const;
   size_t HashedSize() const;
+  bool IsWorthCopying() const;
   bool ByNumber(double number);
-  bool ByKey(expr::Value key);
+  expr::Value Padded(expr::Value key);
+  void FindAllInCopy();
+  bool ByKey(const expr::Value& key);
   void SetBound(const expr::Value& key, Side side, KeyBound& out) const;
-  bool Search();
+
   bool IsLive(uint32_t recno);
 
   const Plan& plan_;
@@ -41,6 +44,9 @@ class Slave {
   const expr::Column* keys_ = nullptr;  // Of the master rows from `keys_start_` to `keys_end_`.
   size_t keys_start_ = 0;
   size_t keys_end_ = 0;
+  // What the copy has for each of those keys. Empty if they must be searched for.
+  std::vector<SlaveCopy::Matches> hashed_;
+  Buffer encoded_;
 
   std::optional<TagWalker> walker_;
   const KeyFormat* format_ = nullptr;

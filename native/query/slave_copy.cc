@@ -19,6 +19,24 @@ SlaveCopy::SlaveCopy(const Plan& plan, const Relation& relation, size_t key_size
   if (key_size > 0) Hash(table, relation);
 }
 
+void SlaveCopy::Find(const uint8_t* keys, std::span<Matches> out) const {
+  std::array<uint32_t, expr::Program::kMostRows> numbers{};
+  keys_.Find(keys, {numbers.data(), out.size()});
+  for (size_t i = 0; i < out.size(); ++i) {
+    const uint32_t number = numbers[i];
+    if (number == KeyTable::kAbsent) {
+      out[i] = {};
+    } else {
+      out[i] = {true, {matches_.data() + starts_[number], starts_[number + 1] - starts_[number]}};
+    }
+  }
+  for (const Matches& matches : out) {
+    if (matches.wanted.empty()) continue;
+    Prefetch(record(matches.wanted[0]));
+    Prefetch(record(matches.wanted[0]) + length_ - 1);
+  }
+}
+
 void SlaveCopy::Test(const Plan& plan, const Relation& relation) {
   constexpr size_t kBatchRows = 2048;
   RowFilter filter(plan, relation.conditions);

@@ -23,13 +23,13 @@ class SlaveCopy {
   bool IsWanted(uint32_t recno) const { return states_[recno] == State::kWanted; }
 
   size_t key_size() const { return keys_.key_size(); }
-  // Whether a live record has this key. `wanted` gets those matches that meet the conditions.
-  bool Find(const uint8_t* key, std::span<const uint32_t>& wanted) const {
-    const uint32_t number = keys_.Find(key);
-    if (number == KeyTable::kAbsent) return false;
-    wanted = {matches_.data() + starts_[number], starts_[number + 1] - starts_[number]};
-    return true;
-  }
+
+  struct Matches {
+    bool any = false;                  // Whether a live record has the key.
+    std::span<const uint32_t> wanted;  // Those that meet the conditions.
+  };
+  // Looks up `out.size()` keys that lie back to back: at most Program::kMostRows.
+  void Find(const uint8_t* keys, std::span<Matches> out) const;
 
  private:
   enum class State : uint8_t { kDeleted, kLive, kWanted };

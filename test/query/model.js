@@ -334,6 +334,12 @@ function randomQuery(random, sources) {
     direction: pick(random, ['asc', 'asc', 'desc']),
   }));
   const [offset, limit] = random(4) === 0 ? [random(3), random(20)] : [0, 1e9];
+  // A narrow condition on the last slave lets its keys pick the masters.
+  if (sources.length > 1 && random(3) === 0) {
+    const value = (random(41) - 20) / 4;
+    const of = (rows) => fieldValue(sources.at(-1), rows.at(-1), 'X') > value;
+    conditions.splice(0, 3, { text: `${sources.at(-1).alias}->X > ?`, values: [value], of });
+  }
   const compareRows = (a, b) =>
     order.reduce(
       (found, { of, direction }) =>

@@ -66,9 +66,9 @@ describe.each(['foxpro', 'dbase4', 'clipper'])('%s', (dialect) => {
   test('a table is scanned when no tag would do', () => {
     const table = setUp();
     for (const [condition, note, options] of [
-      ['NAME = "ab"', /ONCE.*first record/],
-      ['AMOUNT > 14000', /LIVE.*filter/, { includeDeleted: true }],
-      ['LEN(TRIM(NAME)) = 4 .AND. ACTIVE', /RICH.*filter/],
+      ['NAME = "ab"', /on NAME.*first record/],
+      ['AMOUNT > 14000', /on AMOUNT.*filter/, { includeDeleted: true }],
+      ['LEN(TRIM(NAME)) = 4 .AND. ACTIVE', /on LEN.*filter/],
       ['ID > 10', /most of the table/],
       ['ID = 7 .OR. ACTIVE', /^$/],
       ['UPPER(NAME) = CITY', /^$/],

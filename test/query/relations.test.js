@@ -73,6 +73,7 @@ test('a missing match is an error at its row', () => {
   expect(cursor.bottom()).toBe(true);
   expect(() => cursor.skip(-2)).toFailWith('NO_MATCH', 'record 2');
   expect(cursor.recno).toBe(3);
+  expect(() => query.orderBy('K').cursor()).toFailWith('NO_MATCH');
 });
 
 test('text matches over the shorter of the two, or over matchLength', () => {

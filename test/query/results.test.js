@@ -17,6 +17,7 @@ describe('orderBy', () => {
       query.orderBy('LEFT(CITY, 20) asc, AMOUNT DESC'),
       query.orderBy('CITY', 'asc', 'AMOUNT', 'desc'),
       query.orderBy('CITY', '-AMOUNT'),
+      query.orderBy({ CITY: 'asc', AMOUNT: 'desc' }),
       query.orderBy(['CITY', ['AMOUNT', 'desc']]),
       query.orderBy({ expression: 'CITY' }, { expression: 'AMOUNT', direction: 'desc' }),
     ])
