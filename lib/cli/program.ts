@@ -6,6 +6,7 @@ import { addConvert } from './commands/convert';
 import { addExport } from './commands/export';
 import { addImport } from './commands/import';
 import { addCheck, addInfo } from './commands/inspect';
+import { addLog, addRecover } from './commands/journal';
 import { addShow } from './commands/show';
 import { addTypes } from './commands/types';
 import { addIndex, addPack, addReindex } from './commands/upkeep';
@@ -22,6 +23,8 @@ const COMMANDS = [
   addPack,
   addConvert,
   addTypes,
+addLog,
+addRecover,
 ];
 
 const EPILOGUE = `
