@@ -7,6 +7,7 @@ import { addExport } from './commands/export';
 import { addImport } from './commands/import';
 import { addCheck, addInfo } from './commands/inspect';
 import { addLog, addRecover } from './commands/journal';
+import { addServe } from './commands/serve';
 import { addShow } from './commands/show';
 import { addTypes } from './commands/types';
 import { addIndex, addPack, addReindex } from './commands/upkeep';
@@ -23,8 +24,9 @@ const COMMANDS = [
   addPack,
   addConvert,
   addTypes,
-addLog,
-addRecover,
+  addLog,
+  addRecover,
+  addServe,
 ];
 
 const EPILOGUE = `

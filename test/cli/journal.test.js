@@ -34,22 +34,25 @@ test('log prints changes, and recover rolls a backup forward by them', () => {
     { action: 'append', after: { NAME: 'a', RAW: 'aGk=' } },
     { action: 'update', before: { NAME: 'a' }, after: { NAME: 'b\x1b' } },
   ]);
-  expect(succeed(['recover', backup, '--log', 'history.xblog'], { cwd })).toMatch(/replayed 2 changes/);
+  expect(succeed(['recover', backup, '--log', 'history.xblog'], { cwd })).toMatch(
+    /replayed 2 changes/,
+  );
   expect(namesIn(backup)).toEqual(['b\x1b']);
 });
 
 test('recover takes out what a killed process had not committed', () => {
   const dir = scratchDir();
-  database(dir).create('t', { fields: FIELDS, rows: [{ NAME: 'kept' }] }).close();
+  database(dir)
+    .create('t', { fields: FIELDS, rows: [{ NAME: 'kept' }] })
+    .close();
   const script = `
     const db = new (require(${JSON.stringify(path.join(__dirname, '../..'))}).Database)('.');
     const table = db.open('t');
     db.begin();
-    table.update(1, { NAME: 'lost' });
-    table.flush();
+    table.appendMany(Array(1000).fill({ NAME: 'lost' }));
     process.kill(process.pid, 'SIGKILL');`;
   spawnSync(process.execPath, ['-e', script], { cwd: dir });
-  expect(succeed(['recover', dir])).toMatch(/t\.dbf: undid 1 change/);
+  expect(succeed(['recover', dir])).toMatch(/t\.dbf: undid 1,000 changes/);
   expect(succeed(['recover', dir])).toBe('Nothing needed recovery.\n');
   expect(namesIn(dir)).toEqual(['kept']);
 });
