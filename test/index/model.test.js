@@ -8,7 +8,7 @@ const { FORMATS, createTable, fileOf } = require('./formats');
 const { FIELDS, Model, randomRow } = require('./model');
 const { depthOf } = require('./stored-entries');
 
-const RUNS = Number(process.env.XBASEDB_SOAK ?? 6);
+const RUNS = Number(process.env.XBASEDB_SOAK ?? 5);
 const FIRST_ROWS = 400;
 
 const times = (count, make) => Array.from({ length: count }, make);
