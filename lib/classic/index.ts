@@ -1,5 +1,6 @@
 // The entry point `xbasedb/classic`.
 
+export { code4connect, type Code4ConnectOptions } from '../remote/classic/connect';
 export * from './constants';
 export * from './error-codes';
 export * from './functions/code4';

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import type { MessagePort } from 'node:worker_threads';
 
 import { hasCode, XbaseError } from '../../base/errors';
@@ -13,6 +14,7 @@ import {
 import { expectWellFormed, Malformed } from '../wire/values';
 import { ApiService } from './api-service';
 import { Arena } from './arena';
+import type * as Classic from './classic-service';
 import { END, type Ended, type SessionSettings, Slot } from './contract';
 import type { Caller, Service } from './service';
 
@@ -106,8 +108,13 @@ export class Session implements Caller {
     return undefined;
   }
 
-  #serviceFor([method]: Call): Service {
+  #serviceFor([method, , , args]: Call): Service {
     if (this.#service !== undefined) return this.#service;
+    if (method === 'classic.start') {
+      // Most threads never need it, and start sooner without.
+      const { ClassicService } = createRequire(__filename)('./classic-service') as typeof Classic;
+      return (this.#service = new ClassicService(this.#settings, args));
+    }
     expectWellFormed(method === 'db.start', 'the session has not been started');
     return (this.#service = new ApiService(this.#settings, this));
   }
