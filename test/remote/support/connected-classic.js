@@ -10,9 +10,14 @@ const { pathToFileURL } = require('node:url');
 const classic = require('../../../dist/classic');
 const { serve } = require('../../../dist/remote');
 
-/** The traces were made stand-alone, where a log can be missing. A client's log calls always succeed. */
-function isLogSuccess({ call, actual }) {
-  return /^code4log(Open|Create)$/.test(call) && actual === classic.r4success;
+/**
+ * The traces were made stand-alone, where a log can be missing. A client's log calls always succeed,
+ * and so leave no code for the next line to read.
+ */
+function isLogSuccess({ call, actual, line }, i, all) {
+  if (actual !== classic.r4success) return false;
+  if (call !== 'code4errorCode') return call === 'code4logOpen';
+  return all[i - 1]?.call === 'code4logOpen' && all[i - 1].line === line - 1;
 }
 
 async function main([replayer, ...traces]) {
@@ -32,7 +37,7 @@ async function main([replayer, ...traces]) {
   };
   let passed = 0;
   for (const trace of traces) {
-    const mismatch = replay(connected, trace).find((found) => !isLogSuccess(found));
+    const mismatch = replay(connected, trace).find((...found) => !isLogSuccess(...found));
     if (mismatch === undefined) passed++;
     else console.log(trace, mismatch);
     for (const name of fs.readdirSync(dir)) fs.rmSync(path.join(dir, name));
