@@ -46,8 +46,11 @@ void MemoCompress(const Call& call) {
 }
 
 Napi::Value TableCheck(const Call& call) {
+  const TableUse use = call.Table(Use::kChange);
+  use->table.RecoverIfDue();
+  if (use->table.FindsCrash()) use->table.RecoverAfterCrash();
   Napi::Array out = Napi::Array::New(call.env());
-  for (const std::string& problem : Check(*call.Table(Use::kChange), call[1].AsProgress()))
+  for (const std::string& problem : Check(*use, call[1].AsProgress()))
     out.Set(out.Length(), problem);
   return out;
 }

@@ -146,7 +146,7 @@ void OpenTable::ReleaseTransactionLock() {
 
 void OpenTable::ReleaseRecordLock(uint32_t recno) {
   auto kept = kept_.records.extract(recno);
-  if (Participant* joined = kept ? JoinTransaction() : nullptr)
+  if (Participant* joined = kept && !IsSoleWriter() ? JoinTransaction() : nullptr)
     joined->records.try_emplace(recno, std::move(kept.mapped()));
 }
 

@@ -119,7 +119,8 @@ void Transaction::BeforeDiskWrite(Participant& participant, CachedFile& file) {
     return;
   }
   BreakingOnError([&] {
-    if (&file == &table.records().file()) FlushJournal();
+    // Index pages need no journal, but a table that is marked as active needs one to be there.
+    if (&file == &table.records().file() || !participant.reached_disk) FlushJournal();
     if (!participant.reached_disk) table.guard()->SetActive(true);
     participant.reached_disk = true;
   });
@@ -322,6 +323,8 @@ void Transaction::Abandon() {
   journal_.reset();
   End();
   for (OpenTable* table : tables) table->SetRecoveryDue();
+  // One that fails is tried again below, for its error, once the others have had their turn.
+  for (OpenTable* table : tables) Attempt([&] { table->RecoverIfDue(); });
   for (OpenTable* table : tables) table->RecoverIfDue();
   Attempt([&] { journal::SweepJournal(files_, path, false); });
 }

@@ -130,6 +130,15 @@ test('transaction() returns the result, and refuses what is asynchronous', () =>
   expect([db.inTransaction, accounts.get(1).BALANCE]).toEqual([false, 1000]);
 });
 
+test('a savepoint is rolled back before the journal has reached the disk', () => {
+  const { db, accounts } = createBank(database());
+  db.transaction(() => {
+    accounts.update(1, { OWNER: 'Kept' });
+    expect(() => db.transaction(() => fail(accounts.update(2, { OWNER: 'Lost' })))).toThrow('stop');
+  });
+  expect([1, 2].map((recno) => accounts.get(recno).OWNER)).toEqual(['Kept', 'Owner 2']);
+});
+
 test('what cannot be rolled back is refused, and the transaction goes on', () => {
   const { db, accounts } = createBank(database());
   expect(() => db.commit()).toFailWith('TRANSACTION', 'no transaction');
