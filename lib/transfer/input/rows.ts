@@ -22,6 +22,12 @@ export interface Place {
   readonly line: number;
 }
 
+/**
+ * One reader of each class. If a collection finds none alive, V8 drops their hidden class, and
+ * the code that it compiles for the next reader is much slower.
+ */
+const specimens = new Map<unknown, Rows>();
+
 export abstract class Rows {
   /** The window, a line feed that stops every search, and room for cells that need unescaping. */
   bytes: Buffer;
@@ -61,6 +67,7 @@ export abstract class Rows {
     this.bytes = Buffer.allocUnsafeSlow(2 * this.room);
     this.words = new DataView(this.bytes.buffer);
     this.bytes[0] = LF;
+    if (!specimens.has(new.target)) specimens.set(new.target, this);
   }
 
   /** Moves to the next row, and returns false if there is none. */
