@@ -49,7 +49,6 @@ export interface NativePlan {
   blanks: Uint8Array[];
   includeDeleted: boolean;
   candidates: Uint32Array | undefined;
-  record: Uint8Array | undefined;
   tagOrder: { tag: number; ranges: Range[]; reversed: boolean; tieLength: number } | undefined;
   reversed: boolean;
   conditions: Program[];

@@ -19,7 +19,6 @@ import { rowsOf } from '../planner/rows';
 import { plan, Run } from '../planner/run';
 import { type Pick, Shape } from '../planner/shape';
 import { summarize, unordered } from '../planner/summary';
-import { lookUpRequest } from '../planner/walk';
 import { lockTogether, unlock } from '../table/locks';
 import type { TableView } from '../table/view';
 import type { Key } from '../tags/key-value';
@@ -215,7 +214,7 @@ export class Query<R extends object = Row> implements Iterable<R> {
     checkArgument('The record number', recno, RECNO);
     const { set, includeDeleted } = this.#request;
     set.top.readRecord(recno, set.top.record);
-    const request = lookUpRequest(set, { recno }, includeDeleted);
+    const request = { set, conditions: [], order: [], includeDeleted, optimize: false, recno };
     return new Query<R>(request, this.#output).first();
   }
 

@@ -42,15 +42,14 @@ function relationOf({ view, relation }: Member, table: number, own: Test[]): Pla
 }
 
 export function toNativePlan({ request, steps, narrowed, walk, sort }: Plan): NativePlan {
-  const { set, record, optimize, values = [] } = request;
+  const { set, recno, optimize, values = [] } = request;
   const early = optimize && !set.canFail;
   return {
     blanks: set.members.map(({ view }, place) =>
       place === 0 ? view.record : view.core.writer.blank,
     ),
     includeDeleted: request.includeDeleted,
-    candidates: record ? Uint32Array.of(record.recno) : narrowed?.recnos,
-    record: record?.bytes,
+    candidates: recno === undefined ? narrowed?.recnos : Uint32Array.of(recno),
     tagOrder: walk && { ...walk, tag: walk.tag.id },
     reversed: request.reverse === true,
     conditions: programsOf(steps[0]!.tests),

@@ -8,7 +8,7 @@ import type { OpenTag } from '../tags/tag-set';
 import type { Condition } from './expressions';
 import { boundsOf, combine, type Formula, readCondition } from './formula';
 import { constantOf, fold, operandsOf, sourcesOf } from './graph';
-import { chooseTags, matchesOf, narrow, type Narrowed } from './narrowing';
+import { chooseTags, narrow, type Narrowed } from './narrowing';
 import type { RelationSet } from './relation-set';
 import type { Request, SortKey } from './request';
 import { findSlaveKeys, type SlaveKeys, type ValueSource } from './slave-keys';
@@ -158,7 +158,7 @@ function chooseAccess(request: Request, steps: readonly Step[], source: ValueSou
   const { set, order } = request;
   const { core } = set.top;
   const asked = askedWalk(request);
-  if (!request.optimize || request.record !== undefined) return { walk: asked };
+  if (!request.optimize || request.recno !== undefined) return { walk: asked };
   const [formula, tags] = survey(
     request,
     steps.flatMap(({ tests }) => tests),
@@ -193,9 +193,4 @@ export function makePlan(request: Request, source: ValueSource): Plan {
   const access = chooseAccess(request, steps, source);
   const sorted = access.walk !== undefined && access.walk.tieLength > 0;
   return { request, ...access, steps, sort: sorted ? [] : request.order };
-}
-
-/** Whether a tag can rule records out, however few. */
-export function canNarrow(request: Request): boolean {
-  return matchesOf(chooseTags(...survey(request, testsOf(request)))).length > 0;
 }

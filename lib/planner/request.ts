@@ -19,8 +19,8 @@ export interface Request {
   readonly from?: KeyValue;
   readonly to?: KeyValue;
   readonly reverse?: boolean;
-  /** The top table has only this record. With `bytes`, it holds those. */
-  readonly record?: { readonly recno: number; readonly bytes?: Uint8Array };
+  /** The top table has only this record. */
+  readonly recno?: number;
   readonly offset?: number;
   readonly limit?: number;
   /** Computed for each row. */

@@ -92,10 +92,10 @@ Object.setPrototypeOf(QueryRows.prototype, Object.getPrototypeOf(RowIterator.pro
 
 export function rowsOf(request: Request, shape: Shape): IterableIterator<Row> {
   const planned = plan({ ...request, values: shape.values });
-  const { set, includeDeleted, limit, offset = 0, reverse = false, record } = request;
+  const { set, includeDeleted, limit, offset = 0, reverse = false, recno } = request;
   const { steps, narrowed, walk, sort } = planned;
   const inRecordOrder = walk === undefined && sort.length === 0 && !reverse;
-  if (!shape.plain || steps.length > 1 || !inRecordOrder || offset > 0 || record !== undefined)
+  if (!shape.plain || steps.length > 1 || !inRecordOrder || offset > 0 || recno !== undefined)
     return new QueryRows(new Run(planned.request, planned), shape);
   // Sharing the iterator of `Table.rows` keeps the compiled code of a caller that uses both.
   const programs = programsOf(steps[0]!.tests);

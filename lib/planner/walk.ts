@@ -1,5 +1,4 @@
 import { native } from '../native';
-import type { RelationSet } from './relation-set';
 import type { Request } from './request';
 import { Run } from './run';
 
@@ -84,29 +83,4 @@ export class Walk {
       this.#complete = added === 0;
     }
   }
-}
-
-/** The request for the rows of one record of the top table. */
-export function lookUpRequest(
-  set: RelationSet,
-  record: Request['record'],
-  includeDeleted: boolean,
-): Request {
-  return { set, conditions: [], order: [], includeDeleted, optimize: false, record, limit: 1 };
-}
-
-/**
- * The record numbers of the first row that one record of the top table gives.
- *
- * @param bytes - Taken in place of the stored record.
- */
-export function lookUp(
-  set: RelationSet,
-  recno: number,
-  bytes: Uint8Array | undefined,
-  includeDeleted: boolean,
-): Uint32Array | undefined {
-  return Run.once(lookUpRequest(set, { recno, bytes }, includeDeleted), (run) =>
-    run.next() === 0 ? undefined : run.recnos.slice(0, run.width),
-  );
 }

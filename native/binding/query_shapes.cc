@@ -79,10 +79,8 @@ void ReadSource(const Argument& given, Plan& plan) {
     const std::span<uint32_t> words = candidates.Words();
     std::vector<uint32_t>& recnos = plan.candidates.emplace(words.begin(), words.end());
     Require(std::is_sorted(recnos.begin(), recnos.end()), "the records are out of order");
-    Require(recnos.empty() || recnos[0] > 0 || !given["record"].IsUndefined(), "record 0");
+    Require(recnos.empty() || recnos[0] > 0, "there is no record 0");
   }
-  if (const Argument record = given["record"]; !record.IsUndefined())
-    plan.record = ReadRecord(record, plan.table(0));
   plan.reversed = given["reversed"].Bool();
   if (const Argument order = given["tagOrder"]; !order.IsUndefined()) {
     plan.tag_order = {plan.table(0).TagById(order["tag"].Uint32()), ReadRanges(order["ranges"]),

@@ -59,9 +59,8 @@ struct TagOrder {
 struct Plan {
   std::vector<PlanTable> tables;
   bool include_deleted = false;
-  // Only these records of the top table, in rising order. With `record`, there is one.
+  // Only these records of the top table, in rising order.
   std::optional<std::vector<uint32_t>> candidates;
-  std::optional<Buffer> record;  // Taken in place of the stored one.
   std::optional<TagOrder> tag_order;
   bool reversed = false;  // Without a tag: last record first.
   Programs conditions;    // On the top table.

@@ -108,7 +108,7 @@ size_t Run::Next(std::span<uint32_t> recnos, uint8_t* out) {
   do {
     if (!Take(recnos.size() / plan_.tables.size(), true)) return 0;
     RequireMatches(plan_, given_);
-    const bool stale = !plan_.record && (Version() != first_version_ || tally_.copied_shared_table);
+    const bool stale = Version() != first_version_ || tally_.copied_shared_table;
     if (stale || !given_.loaded) Load(given_, stale || shared);
   } while (given_.size() == 0);
   return Export(recnos, out);

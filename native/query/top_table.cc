@@ -46,7 +46,6 @@ class TopTable : public Stage {
 
  private:
   void Read(std::vector<const uint8_t*>& out) {
-    if (plan_.record) return std::fill(out.begin(), out.end(), plan_.record->data());
     RecordFile& file = table().records();
     const size_t length = file.length();
     const uint32_t low = std::min(recnos_.front(), recnos_.back());
@@ -95,8 +94,7 @@ class InRecordOrder final : public TopTable {
       std::iota(recnos.begin(), recnos.end(), static_cast<uint32_t>(start + 1));
     }
     // A rollback may have taken records away.
-    while (!plan().record && !recnos.empty() && recnos.back() > table().records().count())
-      recnos.pop_back();
+    while (!recnos.empty() && recnos.back() > table().records().count()) recnos.pop_back();
     if (plan().reversed) std::reverse(recnos.begin(), recnos.end());
     return true;
   }

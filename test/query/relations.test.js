@@ -225,3 +225,12 @@ test('a parameter is only ever a value', () => {
   for (const text of ['" .OR. .T. .OR. "', "' .OR. '' = '", '?', 'K'])
     expect(top.where('K = ?', text).count()).toBe(0);
 });
+
+test('a GENERAL tag joins without regard to case, and never narrows a query', () => {
+  const db = database();
+  const tags = [{ name: 's', expression: 'K', collation: 'GENERAL' }];
+  const s = keyed(db, 's', ['abc', 'AB', 'ab'], { dialect: 'vfp', encoding: 'cp1252', tags });
+  const top = keyed(db, 'm', ['Ab', 'a'], { encoding: 'cp1252' }).query({ meta: true });
+  expect(numbers(top.join(s, on('s', { type: 'scan' })), 'S')).toBe('12 13 2-');
+  expect(s.query().where('K = "a"').orderBy('K').explain().tags).toEqual([]);
+});
