@@ -11,6 +11,10 @@ namespace xbase {
 bool OpenTable::FindsCrash() { return guard_ && !IsSoleWriter() && guard_->FindsCrash(); }
 
 void OpenTable::RecoverAfterCrash() {
+  if (poisoned_) {
+    Fail(Code::kNeedsRecovery, path(),
+         ": changes could not be undone after an error. Close the table and open it again.");
+  }
   recovery_due_ = false;
   try {
     if (!guard_->FindsCrash()) return;

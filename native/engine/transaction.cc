@@ -318,7 +318,11 @@ void Transaction::Abandon() {
     tables.push_back(&table);
     table.guard()->Abandon();
     table.Cure();
-    if (!Attempt([&] { table.DiscardWrites(true); })) table.Poison();
+    table.ForEachFile([](CachedFile& file) { file.Discard(); });
+  }
+  // This reads, so it waits until the cache holds no page that cannot be written.
+  for (OpenTable* table : tables) {
+    if (!Attempt([&] { table->DiscardWrites(true); })) table->Poison();
   }
   journal_.reset();
   End();

@@ -75,8 +75,10 @@ describe.each(SETUPS)('%s', (_, options) => {
         };
         if (choice === 0) update({ BALANCE: random(50) });
         if (choice === 1) update({ OWNER: `O${random(99)}`, NOTES: 'n'.repeat(1 + random(900)) });
-        if (choice === 2)
-          accounts[(row.$deleted = !row.$deleted) ? 'delete' : 'recall'](row.$recno);
+        if (choice === 2) {
+          row.$deleted = !row.$deleted;
+          accounts[row.$deleted ? 'delete' : 'recall'](row.$recno);
+        }
         if (choice === 3)
           expect(() => accounts.append({ ID: row.ID, NOTES: 'x' })).toFailWith('DUPLICATE_KEY');
         if (choice === 4) {
