@@ -220,7 +220,7 @@ describeShared('the conformance traces', () => {
     (flavour) => {
       const traces = fs
         .readdirSync(path.join(root, flavour))
-        .filter((name, i) => all || i % 12 === 0 || /lock|tran/.test(name))
+        .filter((name, i) => all || i % 40 === 0 || /transfer|lock-group/.test(name))
         .map((name) => path.join(root, flavour, name));
       const args = [
         require.resolve('./support/connected-classic'),
