@@ -25,7 +25,7 @@ export interface SlaveKeys {
 }
 
 /** Seeking one key costs about as much as scanning and joining this many records. */
-const RECORDS_PER_KEY = 256;
+const RECORDS_PER_KEY = 128;
 const FEW_KEYS = 32;
 
 /** Whether a master matches exactly when its value is the slave's. */
