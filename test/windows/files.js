@@ -29,6 +29,7 @@ test.each(DIALECTS)('a %s table lives at a long path that is not ASCII', (dialec
   table.delete(2);
   table.pack();
   table.compressMemo();
+  table.flush();
   expect(names).toContain('Клиенты.dbf');
   expect(fs.readdirSync(dir)).toEqual(names);
   expect(database(dir).open('Клиенты').find('ID', 2).NOTES).toBe('two');
@@ -58,6 +59,7 @@ test('share modes bind programs that take no locks', () => {
     const table = user(dir, { access });
     table.delete(1);
     table.pack();
+    table.flush();
     expect([allowed('r'), allowed('r+')]).toEqual(counts);
     table.close();
   }
@@ -79,6 +81,7 @@ test('a table is replaced, and scratch files leave nothing behind', () => {
   const db = database(dir);
   const table = createPeople(db, 0, { overwrite: true });
   table.appendMany(people(15_000).map((row) => ({ ...row, NOTES: null })));
+  table.flush();
   expect(table.check().problems).toEqual([]);
   const leftovers = fs
     .readdirSync(path.dirname(dir))
