@@ -24,11 +24,12 @@ if(XBASEDB_SANITIZE)
 endif()
 
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS native/sources.txt)
-file(STRINGS native/sources.txt core_sources)
-list(TRANSFORM core_sources PREPEND native/)
+execute_process(COMMAND node ${PROJECT_SOURCE_DIR}/scripts/units.js ${PROJECT_BINARY_DIR}/units
+  OUTPUT_VARIABLE core_sources OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+string(REPLACE "\n" ";" core_sources "${core_sources}")
 set(binding_sources ${core_sources})
-list(FILTER core_sources EXCLUDE REGEX "^native/binding/")
-list(FILTER binding_sources INCLUDE REGEX "^native/binding/")
+list(FILTER core_sources EXCLUDE REGEX "/binding.cc$")
+list(FILTER binding_sources INCLUDE REGEX "/binding.cc$")
 
 find_package(Threads REQUIRED)
 add_library(core STATIC ${core_sources})

@@ -2,9 +2,7 @@
   "targets": [
     {
       "target_name": "xbasedb",
-      "sources": [
-        "<!@(node -p \"require('fs').readFileSync('native/sources.txt','utf8').trim().split(/\\s+/).map(f=>'native/'+f).join(' ')\")"
-      ],
+      "sources": ["<!@(node scripts/units.js build/units)"],
       "include_dirs": ["native", "<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": [
         "NAPI_VERSION=8",

@@ -64,8 +64,6 @@ export interface StoredHeader extends NewHeader {
   driver: string;
   /** The path of a Visual FoxPro table's database container. */
   backlink: Buffer;
-  /** How the record count and the file's size disagree, or ''. */
-  discrepancy: string;
   /** What was read although it is not as it should be. */
   oddities: string[];
   fields: StoredField[];

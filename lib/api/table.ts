@@ -239,7 +239,6 @@ export class Table<R extends object = Row> {
 
   /** Releases one lock, or all locks on the table. */
   unlock(target?: LockTarget): void {
-    this.#view.engine.transactions.refuse(this.#view.core.path, 'unlock');
     locks.unlock(this.#view, target);
   }
 

@@ -4,6 +4,7 @@ namespace xbase {
 
 const char* CodeName(Code code) {
   switch (code) {
+    case Code::kAborted: return "ABORTED";
     case Code::kAccessDenied: return "ACCESS_DENIED";
     case Code::kBusy: return "BUSY";
     case Code::kClosed: return "CLOSED";

@@ -10,6 +10,7 @@ namespace xbase {
 
 // Each code reaches JavaScript as the `code` of an XbaseError.
 enum class Code : std::uint8_t {
+  kAborted,
   kAccessDenied,
   kBusy,
   kClosed,

@@ -141,7 +141,6 @@ Napi::Value DescribeHeader(Napi::Env env, OpenTable& table) {
   out["backlink"] = ToBuffer(env, AsBytes(header.backlink));
   out["oddities"] = DescribeEach(
       env, header.oddities, [&](const std::string& text) { return Napi::String::New(env, text); });
-  out["discrepancy"] = table.records().discrepancy();
   out["fields"] = DescribeEach(env, header.fields,
                                [&](const Field& field) { return DescribeField(env, field); });
   return out;

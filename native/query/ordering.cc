@@ -7,8 +7,8 @@
 namespace xbase::query {
 namespace {
 
-constexpr size_t kFirstRows = 64;
-constexpr size_t kBatchBytes = size_t{2} << 20;
+constexpr size_t kFirstSortedRows = 64;
+constexpr size_t kSortedBatchBytes = size_t{2} << 20;
 
 // An item is a row's key, its place in the input unless the record numbers tell that, and those.
 class SortStage final : public Stage {
@@ -22,7 +22,7 @@ class SortStage final : public Stage {
         size_(recnos_at_ + sizeof(uint32_t) * plan.tables.size()) {
     size_t row_bytes = 0;
     for (const PlanTable& table : plan.tables) row_bytes += table.blank.size();
-    most_rows_ = CeilDiv(kBatchBytes, std::max<size_t>(row_bytes, 32));
+    most_rows_ = CeilDiv(kSortedBatchBytes, std::max<size_t>(row_bytes, 32));
   }
 
   bool Next(Rows& rows) override {
@@ -116,7 +116,7 @@ class SortStage final : public Stage {
   size_t recnos_at_;
   size_t size_;
   size_t most_rows_ = 0;
-  size_t wanted_ = kFirstRows;
+  size_t wanted_ = kFirstSortedRows;
   uint64_t seen_ = 0;
   Buffer items_;
   std::optional<ExternalSort> sort_;  // Not for a small limit.

@@ -23,7 +23,7 @@ void RecordFilter::Apply(expr::Selection& records, const expr::Source& table) {
 }
 
 void StopIfInterrupted() {
-  if (os::Interrupted()) Fail(Code::kBusy, "The query was aborted.");
+  if (os::Interrupted()) Fail(Code::kAborted, "The query was aborted.");
 }
 
 uint32_t CountRecords(OpenTable& table, const Conditions& conditions) {

@@ -23,7 +23,7 @@ class RecordFilter {
   std::vector<expr::Evaluator> evaluators_;
 };
 
-// Throws Error(kBusy) if another thread has asked this one to stop.
+// Throws Error(kAborted) if another thread has asked this one to stop.
 void StopIfInterrupted();
 
 // How many records meet `conditions`, counted on all cores.

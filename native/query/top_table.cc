@@ -7,7 +7,7 @@
 namespace xbase::query {
 namespace {
 
-constexpr size_t kFirstRows = 16;
+constexpr size_t kFirstTopRows = 16;
 constexpr size_t kBlockBytes = size_t{256} << 10;
 // A large batch in tag order has records that lie close enough to be read together.
 constexpr size_t kTagBatchBytes = size_t{2} << 20;
@@ -70,7 +70,7 @@ class TopTable : public Stage {
   RowFilter filter_;
   uint32_t last_;
   size_t most_rows_;
-  size_t wanted_ = kFirstRows;
+  size_t wanted_ = kFirstTopRows;
   std::vector<uint32_t> recnos_;
   Buffer records_;
 };

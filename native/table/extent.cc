@@ -3,7 +3,7 @@
 namespace xbase {
 namespace {
 
-constexpr size_t kBlockBytes = size_t{256} << 10;
+constexpr size_t kProbeBytes = size_t{256} << 10;
 
 bool IsFiller(uint8_t byte) { return byte == 0 || byte == ' ' || byte == kEndMark; }
 
@@ -38,7 +38,7 @@ class Survey {
   // An end mark with only filler after it is not a record, even if the header counts it.
   uint32_t CountBeforePadding(uint32_t listed) {
     uint32_t count = listed;
-    for (uint32_t recno = listed; recno > 0 && EndOf(listed) - EndOf(recno) < kBlockBytes;
+    for (uint32_t recno = listed; recno > 0 && EndOf(listed) - EndOf(recno) < kProbeBytes;
          --recno) {
       const Bytes record = Read(EndOf(recno - 1), length_);
       if (record.empty() || !AllFiller(record)) break;
@@ -56,7 +56,7 @@ class Survey {
     const bool closed = marked && size_ == EndOf(whole_) + 1;
     uint32_t sure = listed;
     for (uint32_t count = listed; count < whole_;) {
-      const uint64_t wanted = std::min<uint64_t>(kBlockBytes / length_, whole_ - count);
+      const uint64_t wanted = std::min<uint64_t>(kProbeBytes / length_, whole_ - count);
       Bytes block = Read(EndOf(count), wanted * length_);
       if (block.size() < length_) return {sure, false};
       for (; block.size() >= length_; block = block.subspan(length_), ++count) {
@@ -72,8 +72,8 @@ class Survey {
 
   // Whether the rest of the file is more than a stray byte, line ends or filler.
   bool HoldsData(uint64_t offset) {
-    if (size_ - offset > kBlockBytes) return true;
-    const Bytes rest = Read(offset, kBlockBytes);
+    if (size_ - offset > kProbeBytes) return true;
+    const Bytes rest = Read(offset, kProbeBytes);
     return rest.size() > 1 && std::any_of(rest.begin(), rest.end(), [](uint8_t byte) {
              return !IsFiller(byte) && byte != '\r' && byte != '\n';
            });
