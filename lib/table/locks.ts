@@ -68,7 +68,9 @@ export function withRecordLock<T>(view: TableView, recno: number, work: () => T)
   try {
     return work();
   } finally {
-    if (taken && !view.closed) release(view.core, recno);
+    // If `work` has closed the table, another handle may still keep its files open.
+    const core = view.coreEvenIfClosed;
+    if (taken && view.engine.cores.includes(core)) release(core, recno);
   }
 }
 

@@ -8,6 +8,13 @@ namespace {
 // FoxPro, dBASE and Clipper address files with signed 32-bit offsets.
 constexpr uint64_t kClassicSizeLimit = INT32_MAX;
 
+void TakeExclusively(CachedFile& file) {
+  if (file.raw().TrySetSharing(os::Sharing::kExclusive)) return;
+  Fail(Code::kLocked, file.path(),
+       ": this needs exclusive use of the table, but another user has it open. Try again when it "
+       "is closed elsewhere.");
+}
+
 }  // namespace
 
 OpenTable::OpenTable(std::shared_ptr<Context> context, const std::string& path,
@@ -248,19 +255,22 @@ void OpenTable::BeginExclusive() {
   if (kept_.header) kept.push_back({LockTarget::Kind::kAppend});
   for (const auto& record : kept_.records)
     kept.push_back({LockTarget::Kind::kRecord, record.first});
-  ReleaseLocks();
+  // A refusal must not let go of locks that the other user may be waiting for. Windows leaves no
+  // choice, since it has to reopen the file.
+  if (!os::kMandatoryLocks) TakeExclusively(file_);
+  try {
+    ReleaseLocks();
+  } catch (...) {
+    if (!os::kMandatoryLocks) Attempt([&] { file_.raw().TrySetSharing(sharing_); });
+    throw;
+  }
   suspended_ = std::move(kept);
   denial_.reset();
   sharing_ = os::Sharing::kExclusive;
   try {
-    ForEachFile([](CachedFile& file) {
-      if (!file.raw().TrySetSharing(os::Sharing::kExclusive)) {
-        Fail(Code::kLocked, file.path(),
-             ": this needs exclusive use of the table, but another user has it open. Try again "
-             "when it is closed elsewhere.");
-      }
-      file.Invalidate();
-    });
+    // Others can write from here on, so what is cached is stale even after a refusal.
+    ForEachFile([](CachedFile& file) { file.Invalidate(); });
+    ForEachFile(TakeExclusively);
     SetLockProtocol(protocol_);
     for (const auto& index : indexes_) index->Refresh(true);
     if (guard_ && guard_->FindsCrash()) RecoverAfterCrash();

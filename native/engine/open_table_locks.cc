@@ -114,6 +114,7 @@ void OpenTable::KeepHeaderLock(Lock lock) {
   if (Participant* joined = JoinTransaction(); joined != nullptr && !kept_.header)
     joined->taken.push_back({LockTarget::Kind::kAppend});
   kept_.header = std::move(lock);
+  Refresh();
 }
 
 void OpenTable::KeepFileLock(Lock lock) {

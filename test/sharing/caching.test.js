@@ -101,6 +101,15 @@ test("a stale cache is refreshed on request, and never loses another user's writ
   expect(other.check().problems).toEqual([]);
 });
 
+test('the append lock brings a stale count up to date', () => {
+  const dir = peopleFolder();
+  const [one, other] = [user(dir, { cache: 'always' }), user(dir)];
+  expect(one.recordCount).toBe(10);
+  other.append();
+  one.lockAppend();
+  expect(one.recordCount).toBe(11);
+});
+
 test("a table's setting overrides the database's, and can be changed", () => {
   const db = database(peopleFolder(), { cache: 'always' });
   expect(notices(db.open('people'))).toBe(false);

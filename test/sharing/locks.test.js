@@ -144,6 +144,16 @@ describe('withLock', () => {
     one.withLock(2, () => one.withLock(3, () => one.withLock(3, () => {})));
     expect(taken(other)).toEqual(['file', 2]);
   });
+
+  test('releases its lock if the table is closed meanwhile, and another handle keeps it open', () => {
+    const dir = peopleFolder();
+    const db = database(dir);
+    const [closing, staying] = [db.open('people'), db.open('people')];
+    closing.withLock(1, () => closing.close());
+    expect(taken(user(dir))).toEqual([]);
+    staying.withLock(1, () => staying.close());
+    expect(taken(user(dir))).toEqual([]);
+  });
 });
 
 test('enforceLocks refuses to change a record that is not locked', () => {

@@ -46,6 +46,19 @@ describe.each([
   });
 });
 
+test('a reindex that is refused lets no waiting user have a lock that is kept', async () => {
+  const table = user(peopleFolder());
+  const peer = startThread();
+  await peer.run(open, table.path, { lockTimeout: Infinity });
+  table.lock(1);
+  const { NAME } = table.get(1);
+  const waiting = peer.run((own) => own.table.update(1, { NAME: 'theirs' }));
+  for (let i = 0; i < 8; i++) expect(() => table.reindex()).toFailWith('LOCKED');
+  expect(table.get(1).NAME).toBe(NAME);
+  table.unlock();
+  await waiting;
+});
+
 test('groups that name their locks in opposite orders never deadlock', async () => {
   const dir = peopleFolder();
   const db = database(dir);
