@@ -2,6 +2,7 @@
 'use strict';
 
 const fs = require('node:fs');
+const net = require('node:net');
 
 const fc = require('fast-check');
 const { pack } = require('msgpackr');
@@ -9,7 +10,7 @@ const { pack } = require('msgpackr');
 const { Kind, decodeCall, decodeFrame, encodeFrame } = require('../../dist/remote/wire/frames');
 const { Malformed } = require('../../dist/remote/wire/values');
 const { createPeople, people } = require('../support/people');
-const { database } = require('../support/scratch');
+const { atEnd, database } = require('../support/scratch');
 const {
   balances,
   collect,
@@ -158,6 +159,21 @@ describe('a server with low limits', () => {
     await cursors[0].close();
     expect(await table.cursor().top()).toBe(true);
   });
+
+  test('transactions and withLock nest 100 deep, and a deeper one undoes them all', async () => {
+    const db = await shared.client();
+    const accounts = await createAccounts(db);
+    const nest = (depth, BALANCE) => {
+      if (depth === 0) return accounts.update(1, { BALANCE });
+      const work = () => nest(depth - 1, BALANCE);
+      return depth % 2 === 0 ? accounts.withLock(1, work) : db.transaction(work);
+    };
+    await nest(100, 1);
+    const tooDeep = db.transaction(() => accounts.append().then(() => nest(100, 2)));
+    await expectFailure(tooDeep, 'LIMIT', '100 deep');
+    expect([db.inTransaction, await accounts.holdsLock(1)]).toEqual([false, false]);
+    expect(await balances(accounts)).toEqual([1, 100]);
+  });
 });
 
 test('connections past the limit are refused until one closes', async () => {
@@ -166,6 +182,41 @@ test('connections past the limit are refused until one closes', async () => {
   await expectFailure(client(), 'LIMIT', 'connections');
   await first.close();
   expect((await client()).closed).toBe(false);
+});
+
+test('sockets without a token are capped, and dropped after 5 seconds', async () => {
+  const { url, client } = await startServer({ limits: { connections: 2 } });
+  const db = await client();
+  const accounts = await createAccounts(db);
+  const stranger = async () => {
+    const start = performance.now();
+    const socket = net.connect(Number(new URL(url).port), '127.0.0.1').resume();
+    atEnd(() => socket.destroy());
+    const lasted = new Promise((resolve) =>
+      socket.on('error', () => {}).on('close', () => resolve(performance.now() - start)),
+    );
+    await new Promise((resolve) => socket.once('connect', resolve));
+    return { socket, lasted };
+  };
+  // They fill the one free connection, and the 512 places beyond the limit.
+  const strangers = [];
+  for (let i = 0; i < 513; i++) strangers.push(await stranger());
+  // One is never idle, but never finishes its request either.
+  const slow = strangers[0].socket;
+  slow.write('GET / HTTP/1.1\r\nX-Slow: ');
+  const dripping = setInterval(() => slow.write('x'), 200);
+  atEnd(() => clearInterval(dripping));
+
+  const surplus = await stranger();
+  const first = await Promise.race(
+    [surplus, ...strangers].map((each) => each.lasted.then(() => each)),
+  );
+  expect(first === surplus).toBe(true);
+  expect(await accounts.recordCount).toBe(2);
+  const lasted = await Promise.all(strangers.map((each) => each.lasted));
+  expect(Math.min(...lasted)).toBeGreaterThan(4900);
+  expect(Math.max(...lasted)).toBeLessThan(25_000);
+  expect([await accounts.recordCount, (await client()).closed]).toEqual([2, false]);
 });
 
 test('an idle transaction is rolled back, and its client can write no more of it', async () => {

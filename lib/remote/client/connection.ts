@@ -111,7 +111,7 @@ export class Connection {
     const place = turns.here();
     const opens = method === 'db.transaction';
     const send = this.prepare(method, args, options);
-    return turns.take(place, { opens, writes: opens, signal }, async (parent) => {
+    return turns.take(place, { outwaits: opens, writes: opens, signal }, async (parent) => {
       const outermost = opens && !line.inTransaction;
       const given = await send();
       return turns.enter(

@@ -130,7 +130,10 @@ export class AsyncDatabase {
     return this.#connection.scope('db.transaction', [], call, () => work(this));
   }
 
-  /** Another caller's `begin` or `transaction` waits for this one to end. */
+  /**
+   * Starts a transaction for the calling function and what it goes on to call. Other callers wait
+   * for it to end. {@link transaction} tells callers apart exactly, so prefer it on a shared handle.
+   */
   async begin(options?: Abortable): Promise<void> {
     const connection = this.#connection;
     const { signal } = signalOf('begin()', options);
@@ -213,7 +216,10 @@ export class AsyncDatabase {
       await end();
     };
     try {
-      await Promise.race([turns.take(turns.here(), {}, close), this.#idle(over.signal).then(end)]);
+      await Promise.race([
+        turns.take(turns.here(), { outwaits: true }, close),
+        this.#idle(over.signal).then(end),
+      ]);
     } finally {
       over.abort();
     }

@@ -3,15 +3,30 @@
 // `transaction(fn)` and `withLock(recno, fn)` keep their turn until `fn` is over, and open a scope
 // with a queue of its own. Calls made from within `fn`, as its async context shows, take turns
 // there. All others wait outside.
+//
+// `begin()` has no function to run, so it leaves a claim in its caller's context, and calls without
+// that claim wait for the transaction to end. A context does not reach code that was waiting before
+// the call, so the transaction's own calls can look like another's. None of them waits for ever.
 
 import { AsyncLocalStorage } from 'node:async_hooks';
 
 import { XbaseError } from '../../base/errors';
 import { aborted, whenAborted } from './abort';
 
+/** How long others wait for the caller of `begin()` to make its first call, and each later one. */
+const FIRST_CALL_MS = 1000;
+const NEXT_CALL_MS = 5000;
+
+/** Stands for one `begin()`. It is 'handed on' if its transaction was left to whoever calls next. */
+interface Claim {
+  state: 'waiting' | 'unused' | 'used' | 'handed on' | 'over';
+}
+
 interface Waiter {
-  readonly mayStart: () => boolean;
+  readonly place: Place;
+  readonly request: TurnRequest;
   readonly start: () => void;
+  readonly fail: (error: XbaseError) => void;
 }
 
 export class Scope {
@@ -28,14 +43,14 @@ export class Scope {
 /** Where a caller stands. */
 export interface Place {
   readonly scope: Scope;
-  /** Stands for the caller's last `begin()`. */
-  readonly claim?: object;
+  /** The caller's last `begin()`. */
+  readonly claim?: Claim;
 }
 
 export interface TurnRequest {
   readonly writes?: boolean;
-  /** It starts a transaction, and so waits for one that another caller started with `begin()`. */
-  readonly opens?: boolean;
+  /** It outwaits a transaction that another caller started with `begin()`, however long that is. */
+  readonly outwaits?: boolean;
   readonly signal?: AbortSignal;
 }
 
@@ -50,13 +65,28 @@ function releaseContext(): void {
 /** Work that outlives a transaction's rollback has to be known for as long as there can be any. */
 const rolledBack = new FinalizationRegistry(releaseContext);
 
+/** Such a call is never part of a transaction that it has no claim to. */
+function wantsItsOwn({ claim }: Place, { outwaits }: TurnRequest): boolean {
+  return outwaits === true || claim?.state === 'waiting';
+}
+
+function outsideTransaction(): XbaseError {
+  return new XbaseError(
+    'TRANSACTION',
+    `The call was not made: it waited for a transaction that other code started with begin(), and that has been idle for ${NEXT_CALL_MS} ms. ` +
+      'If the call belongs to that transaction, make both in one function, or use transaction(fn).',
+  );
+}
+
 export class Turns {
   readonly #root = new Scope();
   readonly #open = new Set([this.#root]);
-  /** The claims that have been made and are not over. */
-  readonly #claims = new Set<object>();
   /** The claim whose transaction is open. */
-  #begun: object | undefined;
+  #begun: Claim | undefined;
+  /** Runs while calls wait for that transaction and it makes none. */
+  #patience: NodeJS.Timeout | undefined;
+  /** Set by the first `begin()`. A caller that waited while the context was off could not be told apart. */
+  #keepsContext = false;
   #closed = false;
 
   /** The place of the code that is running, or `otherwise` if it is in no scope. */
@@ -81,9 +111,7 @@ export class Turns {
         );
       }
     }
-    const own = this.#begun !== undefined && place.claim === this.#begun;
-    const waitsForBegun = request.opens === true && scope === this.#root && !own;
-    return this.#within(scope, () => !waitsForBegun || this.#begun === undefined, signal, work);
+    return this.#within({ scope, claim: place.claim }, request, work);
   }
 
   /**
@@ -102,7 +130,7 @@ export class Turns {
     const scope = new Scope(parent);
     const finish = (succeeded: boolean): Promise<unknown> => {
       scope.state = succeeded || !undoes ? 'over' : 'rolled back';
-      return this.#within(scope, () => true, undefined, leave.bind(undefined, succeeded));
+      return this.#within({ scope }, {}, leave.bind(undefined, succeeded));
     };
     this.#open.add(scope);
     contextUsers++;
@@ -127,19 +155,16 @@ export class Turns {
   /** Runs `begin` in its turn, and marks the caller from here on as the one that called it. */
   async claim(signal: AbortSignal | undefined, begin: () => Promise<unknown>): Promise<void> {
     const place = this.here();
-    const claim = {};
-    if (this.#begun === undefined || place.claim !== this.#begun) {
-      this.#claims.add(claim);
-      contextUsers++;
-      context.enterWith(this.#contextWith({ scope: place.scope, claim }));
-    }
+    const claim: Claim = { state: 'waiting' };
+    if (this.#begun === undefined || place.claim !== this.#begun) this.#mark({ ...place, claim });
     try {
-      await this.take(place, { opens: true, signal }, async () => {
+      await this.take(place, { outwaits: true, signal }, async () => {
         await begin();
+        claim.state = 'unused';
         this.#begun = claim;
       });
     } catch (error) {
-      this.#drop(claim);
+      claim.state = 'over';
       throw error;
     }
   }
@@ -147,7 +172,7 @@ export class Turns {
   /** Call this whenever no transaction is open. */
   noTransaction(): void {
     if (this.#begun === undefined) return;
-    this.#drop(this.#begun);
+    this.#begun.state = 'over';
     this.#begun = undefined;
     this.#advance(this.#root);
   }
@@ -155,12 +180,22 @@ export class Turns {
   /** From now on nobody waits, since every call will be refused. */
   close(): void {
     this.#closed = true;
+    clearTimeout(this.#patience);
+    if (this.#keepsContext) releaseContext();
     this.noTransaction();
     for (const scope of this.#open) for (const waiter of scope.waiting) waiter.start();
   }
 
-  #drop(claim: object): void {
-    if (this.#claims.delete(claim)) releaseContext();
+  #mark(place: Place): void {
+    if (this.#closed) return;
+    // While the context is off, Node 20 and 22 put a mark on the timer or socket that woke the
+    // caller, where everyone else whom that wakes would find it. This runs there too, and wipes it.
+    void Promise.resolve().then(() => {
+      if (!this.#closed) context.enterWith(new Map());
+    });
+    if (!this.#keepsContext) contextUsers++;
+    this.#keepsContext = true;
+    context.enterWith(this.#contextWith(place));
   }
 
   #contextWith(place: Place): ReadonlyMap<Turns, Place> {
@@ -168,27 +203,45 @@ export class Turns {
     return new Map([...others, [this, place]]);
   }
 
+  #mayStart(place: Place, request: TurnRequest): boolean {
+    const begun = this.#begun;
+    if (begun === undefined || place.scope !== this.#root || place.claim === begun) return true;
+    return begun.state === 'handed on' && !wantsItsOwn(place, request);
+  }
+
+  #occupy(scope: Scope): void {
+    scope.taken = true;
+    if (this.#begun?.state === 'unused') this.#begun.state = 'used';
+    clearTimeout(this.#patience);
+    this.#patience = undefined;
+  }
+
   async #within<T>(
-    scope: Scope,
-    mayStart: () => boolean,
-    signal: AbortSignal | undefined,
+    place: Place,
+    request: TurnRequest,
     work: (scope: Scope) => Promise<T>,
   ): Promise<T> {
-    if (this.#closed || (!scope.taken && mayStart())) scope.taken = true;
+    const { scope } = place;
+    if (this.#closed || (!scope.taken && this.#mayStart(place, request))) this.#occupy(scope);
     else {
       await new Promise<void>((resolve, reject) => {
-        const stopListening = whenAborted(signal, (error) => {
+        const leaveQueue = (): void => {
           scope.waiting.delete(waiter);
-          reject(error);
-        });
-        const start = (): void => {
-          scope.waiting.delete(waiter);
-          scope.taken = true;
           stopListening();
+        };
+        const start = (): void => {
+          leaveQueue();
+          this.#occupy(scope);
           resolve();
         };
-        const waiter = { mayStart, start };
+        const fail = (error: XbaseError): void => {
+          leaveQueue();
+          reject(error);
+        };
+        const stopListening = whenAborted(request.signal, fail);
+        const waiter = { place, request, start, fail };
         scope.waiting.add(waiter);
+        if (!scope.taken) this.#awaitOwner();
       });
     }
     try {
@@ -202,9 +255,27 @@ export class Turns {
   #advance(scope: Scope): void {
     if (scope.taken) return;
     for (const waiter of scope.waiting) {
-      if (!waiter.mayStart()) continue;
+      if (!this.#mayStart(waiter.place, waiter.request)) continue;
       waiter.start();
       return;
     }
+    if (scope.waiting.size > 0) this.#awaitOwner();
+  }
+
+  /** The calls that wait may be the transaction's own, which shows when it makes no others. */
+  #awaitOwner(): void {
+    const begun = this.#begun!;
+    const giveUp = (): void => {
+      this.#patience = undefined;
+      const doubtful = [...this.#root.waiting].filter(
+        ({ place, request }) => !wantsItsOwn(place, request),
+      );
+      if (doubtful.length === 0) return;
+      if (begun.state === 'unused') {
+        begun.state = 'handed on';
+        this.#advance(this.#root);
+      } else for (const waiter of doubtful) waiter.fail(outsideTransaction());
+    };
+    this.#patience ??= setTimeout(giveUp, begun.state === 'unused' ? FIRST_CALL_MS : NEXT_CALL_MS);
   }
 }
