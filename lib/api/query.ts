@@ -9,7 +9,6 @@ import {
   type Rules,
   STRING,
 } from '../base/arguments';
-import { XbaseError } from '../base/errors';
 import type { Row } from '../codec/row-reader';
 import { describeRelation, explain } from '../planner/explain';
 import { checkConditions } from '../planner/expressions';
@@ -79,15 +78,9 @@ export class Query<R extends object = Row> implements Iterable<R> {
 
   /** @internal */
   static on<R extends object>(view: TableView, given: QueryOptions | undefined): Query<R> {
-    const { tags, path } = view.core;
     const options = checkOptions('query()', given, RULES);
     const { includeDeleted = false, optimize = true, meta = false, reverse } = options;
-    const tag = options.tag === undefined ? undefined : tags.get(options.tag);
-    const [from, to] = [options.from, options.to].map((key) => {
-      if (key === undefined) return undefined;
-      if (tag !== undefined) return tags.keyValue(tag, key);
-      throw new XbaseError('INVALID_ARGUMENT', `${path}: from and to need the tag option.`);
-    });
+    const { tag, from, to } = view.core.tags.range(options);
     const set = RelationSet.of(view);
     return new Query(
       { set, conditions: [], order: [], includeDeleted, optimize, tag, from, to, reverse },

@@ -11,7 +11,7 @@ import {
   RECNO,
   type Rules,
 } from '../base/arguments';
-import { hasCode, XbaseError } from '../base/errors';
+import { hasCode } from '../base/errors';
 import type { Row } from '../codec/row-reader';
 import { native } from '../native';
 import { RowIterator } from '../table/row-iterator';
@@ -77,19 +77,9 @@ export class Reads {
 
   rows(given: object | undefined): IterableIterator<Row> {
     const view = this.#view;
-    const { tags, path } = view.core;
     const options = checkOptions<RowsOptions<Row>>('rows()', given, ROWS_RULES);
     const { reverse, limit, includeDeleted = false } = options;
-    const tag = options.tag === undefined ? undefined : tags.get(options.tag);
-    const [from, to] = [options.from, options.to].map((key) => {
-      if (key === undefined) return undefined;
-      if (tag === undefined)
-        throw new XbaseError(
-          'INVALID_ARGUMENT',
-          `${path}: from and to are keys, so they need the tag option.`,
-        );
-      return tags.keyValue(tag, key);
-    });
+    const { tag, from, to } = view.core.tags.range(options);
     return new RowIterator(
       view,
       { conditions: { includeDeleted, programs: [] }, reverse, tag: tag?.id, from, to, limit },

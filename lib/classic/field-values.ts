@@ -19,12 +19,12 @@ const BINARY_NUMBERS: readonly Field['storage'][] = [
   'double7',
 ];
 
-export function isBinaryNumber({ storage }: Field): boolean {
+function isBinaryNumber({ storage }: Field): boolean {
   return BINARY_NUMBERS.includes(storage);
 }
 
 /** Whether no code page applies to the field's bytes. */
-export function isRaw({ storage, binary }: Field): boolean {
+function isRaw({ storage, binary }: Field): boolean {
   return binary || (storage !== 'text' && storage !== 'varchar' && storage !== 'memo');
 }
 

@@ -108,7 +108,7 @@ export function lookUp(slave: Relate4): void {
 }
 
 /** What the members of a set share. */
-export class Tree {
+class Tree {
   query = '';
   sort = '';
   /** Whether `relate4skip` may go back. */

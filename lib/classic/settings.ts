@@ -8,7 +8,7 @@ import {
 } from './constants';
 
 /** Each is 1 or 0. */
-export const FLAGS = {
+const FLAGS = {
   autoOpen: 1,
   createTemp: 0,
   errCreate: 1,

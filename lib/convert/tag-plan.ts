@@ -8,10 +8,9 @@ import { stemOf } from '../files/folder';
 import type { TableCore } from '../table/core';
 import { LONGEST_FIELD_NAME } from '../table/field-definition';
 import type { CommonOptions } from '../table/options';
-import type { TagDefinition } from '../tags/tag-changes';
+import { LONGEST_TAG_NAME, type TagDefinition } from '../tags/tag-changes';
 import type { FieldPlan } from './field-plan';
 
-const LONGEST_TAG_NAME = 10;
 const WAY_OUT = 'Copy the table with the option tags: false (--no-tags), and make its tags afresh.';
 
 function isSymbol(token: Token | undefined, ...texts: string[]): boolean {

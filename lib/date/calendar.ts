@@ -3,8 +3,18 @@
 export const MS_PER_DAY = 86_400_000;
 /** The Julian day of 1970-01-01. */
 export const UNIX_EPOCH_DAY = 2_440_588;
-const FIRST_DAY = 1_721_426;
-const LAST_DAY = 5_373_484;
+/** 0001-01-01 and 9999-12-31. */
+export const FIRST_DAY = 1_721_426;
+export const LAST_DAY = 5_373_484;
+
+/** The first of the hundred years that a two-digit year can mean, unless an option moves it. */
+export const DEFAULT_EPOCH = 1950;
+
+/** Two digits as the year from `epoch` on that ends in them. Any other year stays as it is. */
+export function fullYear(year: string, epoch: number): string {
+  if (year.length !== 2) return year;
+  return String(epoch + ((Number(year) + 100 - (epoch % 100)) % 100)).padStart(4, '0');
+}
 
 export function isLeapYear(year: number): boolean {
   return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);

@@ -3,7 +3,7 @@
 import { checkArgument, checkOptions, integer, STRING } from '../base/arguments';
 import { XbaseError } from '../base/errors';
 import { show } from '../base/wording';
-import { isInstant, isLeapYear as isLeap, MS_PER_DAY } from './calendar';
+import { DEFAULT_EPOCH, isInstant, isLeapYear as isLeap, MS_PER_DAY } from './calendar';
 import { formatInstant, parseInstant, toInstant } from './iso';
 import { MONTH_NAMES, WEEKDAY_NAMES } from './names';
 import { applyPicture, readPicture, splitPicture } from './picture';
@@ -64,7 +64,9 @@ export function parseDate(
 ): string | null {
   checkArgument('The text', text, STRING);
   checkArgument('The picture', picture, STRING);
-  const { epoch = 1950 } = checkOptions('parseDate()', options, { epoch: integer(1, 9900) });
+  const { epoch = DEFAULT_EPOCH } = checkOptions('parseDate()', options, {
+    epoch: integer(1, 9900),
+  });
   if (text.trim() === '') return null;
   const day = storedToJulian(readPicture(text, picture, epoch));
   const follows = splitPicture(picture).every(({ kind, index, text: letters }) => {

@@ -6,7 +6,7 @@ import { hasCode } from '../base/errors';
 import { show, suggest } from '../base/wording';
 import { encodeText } from '../codec/encoding';
 import { foldName, isMemo } from '../codec/schema';
-import { MS_PER_DAY } from '../date/calendar';
+import { fullYear, MS_PER_DAY } from '../date/calendar';
 import { parseInstant } from '../date/iso';
 import { ExpressionError } from './fault';
 import { fieldTerm } from './fields';
@@ -39,12 +39,8 @@ function dateTerm(site: Site, text: string): Term {
   if (/^[\s/.-]*$/.test(text)) return instantTerm(0, 'D');
   const american = /^\s*(\d\d?)[/.-](\d\d?)[/.-](\d\d|\d{4})\s*$/.exec(text);
   const { epoch } = site.scope;
-  const fullYear = (year: string): string =>
-    year.length > 2
-      ? year
-      : String(epoch + ((Number(year) + 100 - (epoch % 100)) % 100)).padStart(4, '0');
   const iso = (
-    american === null ? text : `${fullYear(american[3]!)}-${american[1]!}-${american[2]!}`
+    american === null ? text : `${fullYear(american[3]!, epoch)}-${american[1]!}-${american[2]!}`
   )
     .trim()
     .replace(/^\^/, '')

@@ -66,14 +66,3 @@ export function compile(root: Node): Program {
   words[1] = readsMemos ? 1 : Math.min(Math.floor(MOST_CELLS / words[0]), MOST_ROWS);
   return Buffer.concat([new Uint8Array(Uint32Array.from(words).buffer), ...pool]);
 }
-
-/** The conditions that `node` joins by `.AND.`. Run in turn, each sees only what the last let through. */
-export function conjuncts(node: Node): Node[] {
-  const found: Node[] = [];
-  for (const stack = [node]; stack.length > 0;) {
-    const next = stack.pop()!;
-    if (next.op === 'and') stack.push(...next.args.toReversed());
-    else found.push(next);
-  }
-  return found;
-}

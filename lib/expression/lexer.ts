@@ -9,7 +9,7 @@ export interface Token {
   readonly index: number;
 }
 
-export const LONGEST_EXPRESSION = 32_768;
+const LONGEST_EXPRESSION = 32_768;
 
 const WORD = String.raw`\.(?:AND|OR|NOT|TRUE|FALSE|NULL|[TFYN])\.`;
 const PATTERNS: readonly (readonly [Token['kind'], RegExp])[] = [

@@ -23,7 +23,7 @@ export interface Parsed {
   readonly parameters: readonly number[];
 }
 
-export const DEEPEST_NESTING = 200;
+const DEEPEST_NESTING = 200;
 
 /** Binary operators, loosest first. All group from the left. */
 const LEVELS = [

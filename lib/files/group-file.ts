@@ -35,7 +35,7 @@ export function readGroup(folder: Folder, table: string): string[] {
 }
 
 /** Makes the table's group file name `members`, or removes it if there are none. */
-export function writeGroup(folder: Folder, table: string, members: readonly string[]): void {
+function writeGroup(folder: Folder, table: string, members: readonly string[]): void {
   const group = folder.findCompanion(table, 'cgp') ?? companionOf(table, 'cgp');
   const lines = members.map(
     (file) =>

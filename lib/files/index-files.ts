@@ -8,7 +8,7 @@ import { either } from '../base/wording';
 import { companionOf, extensionOf, type Folder } from './folder';
 import { readGroup } from './group-file';
 
-export const INDEX_FORMATS: readonly IndexFormat[] = ['cdx', 'mdx', 'ntx', 'idx', 'ndx'];
+const INDEX_FORMATS: readonly IndexFormat[] = ['cdx', 'mdx', 'ntx', 'idx', 'ndx'];
 
 export interface IndexFile {
   readonly path: string;

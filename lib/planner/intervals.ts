@@ -1,7 +1,7 @@
 // Sets of numbers or of texts, as intervals in rising order that do not touch.
 
-import { instantToDate, julianDay, MS_PER_DAY } from '../date/calendar';
-import { formatInstant } from '../date/iso';
+import { FIRST_DAY, instantToDate, LAST_DAY, MS_PER_DAY } from '../date/calendar';
+import { julianToStored } from '../date/stored';
 
 /** A place between values: just before or just after a number, or all texts that start with a text. */
 export interface Cut {
@@ -16,8 +16,6 @@ export interface Interval {
 }
 
 export type Intervals = readonly Interval[];
-
-export const EVERYTHING: Intervals = [{ low: undefined, high: undefined }];
 
 export function between(low: number | Buffer, high = low): Interval {
   return { low: { value: low, after: false }, high: { value: high, after: true } };
@@ -57,7 +55,7 @@ export function union(given: Intervals): Intervals {
   return merged;
 }
 
-export function complement(set: Intervals): Intervals {
+function complement(set: Intervals): Intervals {
   const gaps: Interval[] = [];
   let low: Cut | undefined;
   for (const next of set) {
@@ -76,13 +74,7 @@ export function includes(outer: Intervals, inner: Intervals): boolean {
   return intersection([complement(outer), inner]).length === 0;
 }
 
-// A date field holds a day of the calendar, or 0 for blank.
-
-const FIRST_DAY = julianDay(1, 1, 1);
-const LAST_DAY = julianDay(9999, 12, 31);
-const BLANK_DATE = Buffer.from(' '.repeat(8));
-
-/** The days of `set` that a date field can hold, with ends that are such days. Blank stands alone. */
+/** The days of `set` that a date field can hold, with ends that are such days. Blank is 0, and stands alone. */
 export function calendarDays(set: Intervals): Intervals {
   const whole = intersection([set, [between(0), between(FIRST_DAY, LAST_DAY)]]).map(
     ({ low, high }) => {
@@ -97,12 +89,7 @@ export function calendarDays(set: Intervals): Intervals {
 }
 
 function dayText(day: number): Buffer {
-  if (day === 0) return BLANK_DATE;
-  return Buffer.from(
-    formatInstant(day * MS_PER_DAY)
-      .slice(0, 10)
-      .replaceAll('-', ''),
-  );
+  return Buffer.from(julianToStored(day));
 }
 
 /** What `DTOS` makes of a date field in `set`. */

@@ -13,9 +13,6 @@ import { keyOf, type TagKey } from './tag-keys';
 
 export const NOT_DELETED = op('not', opWith('fieldByteIs', [0, 0, 1, DELETED_MARK]));
 
-/** Unique tags that were found to lack no record. They refuse duplicates, so they stay that way. */
-const counted = new WeakSet<OpenTag>();
-
 export class UsableTags {
   readonly keys: readonly TagKey[];
   /** Why each tag that would have been of use was passed over. */
@@ -69,13 +66,19 @@ export class UsableTags {
     );
   }
 
-  /** The file does not say whether a unique tag has always refused duplicates. */
+  /**
+   * The file does not say whether a unique tag has always refused duplicates, and another user may
+   * leave one out at any time. So its keys are counted, and only once if nobody else can write.
+   */
   #lacksNoDuplicates({ tag, plan }: TagKey): boolean {
-    if (tag.unique === false || tag.stored.candidate || counted.has(tag)) return true;
-    const { handle } = this.#core;
+    if (tag.unique === false || tag.stored.candidate || tag.complete === true) return true;
+    const { handle, facts } = this.#core;
     const programs = plan.filter === undefined ? [] : [compile(plan.filter.node)];
     const due = native.countMatches(handle, { includeDeleted: true, programs });
-    if (native.tagEntryCount(handle, tag.id) === due) counted.add(tag);
-    return counted.has(tag);
+    const complete = native.tagEntryCount(handle, tag.id) === due;
+    const alone = (facts.options.access ?? 'shared') !== 'shared';
+    // A rollback can bring a duplicate back.
+    tag.complete = complete && alone && !native.tableInTransaction(handle);
+    return complete;
   }
 }

@@ -27,18 +27,16 @@ export interface TagDefinition {
   collation?: 'MACHINE' | 'GENERAL';
 }
 
-const RULES: Rules<TagDefinition & { file?: string }> = {
+const RULES: Rules<TagDefinition> = {
   name: NAME,
   expression: NAME,
   filter: STRING,
   unique: oneOf('reject', 'first', false),
   descending: BOOLEAN,
   collation: oneOf('MACHINE', 'GENERAL'),
-  // Another table's `tags` can be passed as they are.
-  file: STRING,
 };
 
-const LONGEST_NAME = 10;
+export const LONGEST_TAG_NAME = 10;
 /** What the format's own program can open, and what CodeBase can. */
 const LONGEST_KEYS = {
   cdx: [240, 240],
@@ -76,11 +74,11 @@ function describeTag(
   const bytes = (text: string): Buffer => encodeText(text, tags.owner.scope.encoding);
   if (
     !/^[\p{L}\d_]+$/u.test(name) ||
-    (holdsManyTags(format) && bytes(name).length > LONGEST_NAME)
+    (holdsManyTags(format) && bytes(name).length > LONGEST_TAG_NAME)
   ) {
     throw new XbaseError(
       'INVALID_ARGUMENT',
-      `a tag's name has 1 to ${LONGEST_NAME} letters, digits and underscores.`,
+      `a tag's name has 1 to ${LONGEST_TAG_NAME} letters, digits and underscores.`,
     );
   }
   if (format === 'ndx')

@@ -22,6 +22,8 @@ export interface OpenTag {
   readonly filter: string;
   /** Changed by {@link TagSet.setUnique} alone. */
   unique: Uniqueness | false;
+  /** It was found to have left out no duplicate, and cannot until `unique` changes. */
+  complete?: boolean;
   readonly stored: StoredTag;
   readonly file: IndexFile;
   /** Undefined if its keys cannot be computed. It can then only be walked. */
@@ -96,6 +98,24 @@ export class TagSet {
     }
   }
 
+  /** The `tag`, `from` and `to` options of a read, as the engine takes them. */
+  range({ tag: name, from, to }: { tag?: string; from?: unknown; to?: unknown }): {
+    tag: OpenTag | undefined;
+    from: KeyValue | undefined;
+    to: KeyValue | undefined;
+  } {
+    const tag = name === undefined ? undefined : this.get(name);
+    const end = (key: unknown): KeyValue | undefined => {
+      if (key === undefined) return undefined;
+      if (tag !== undefined) return this.keyValue(tag, key);
+      throw new XbaseError(
+        'INVALID_ARGUMENT',
+        `${this.owner.path}: from and to are keys, so they need the tag option.`,
+      );
+    };
+    return { tag, from: end(from), to: end(to) };
+  }
+
   isOpen(file: string): boolean {
     return this.#files.has(this.owner.folder.admit(file));
   }
@@ -129,6 +149,7 @@ export class TagSet {
     if (tag.plan !== undefined)
       native.tagBind(this.owner.handle, tag.id, keyRule(tag.plan, unique));
     tag.unique = unique;
+    tag.complete = false;
   }
 
   addFault(fault: IndexFault): void {

@@ -12,6 +12,14 @@ export const BYTES = {
   DASH: 0x2d,
   POINT: 0x2e,
   ZERO: 0x30,
+  COLON: 0x3a,
+  LETTER_F: 0x46,
+  LETTER_T: 0x54,
+  OPEN_ARRAY: 0x5b,
+  BACKSLASH: 0x5c,
+  CLOSE_ARRAY: 0x5d,
+  OPEN_OBJECT: 0x7b,
+  CLOSE_OBJECT: 0x7d,
 } as const;
 
 const { DASH, POINT, ZERO } = BYTES;

@@ -2,6 +2,7 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import tty from 'node:tty';
 
 import { hasCode, withFile, XbaseError } from '../base/errors';
@@ -10,6 +11,7 @@ import { writeAll } from './blocking';
 const STANDARD_OUTPUT = 1;
 const STANDARD_NAME = 'standard output';
 const BLOCK_SIZE = 2 ** 18;
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** Whether `error` only means that the reader of standard output has seen enough. */
 export function isClosedPipe(error: unknown): boolean {
@@ -40,11 +42,20 @@ export function assertApart(file: string, others: readonly string[]): void {
 export class Output {
   readonly #name: string;
   #fd: number | undefined = STANDARD_OUTPUT;
-  readonly #move: { from: string; to: string } | undefined;
+  readonly #move: { from: string; to: string; mode: number | undefined } | undefined;
   #text = '';
+  readonly #pauses: boolean;
+  readonly #onSignal = (signal: NodeJS.Signals): void => {
+    this.discard();
+    process.kill(process.pid, signal);
+  };
 
-  /** @param file - Standard output if undefined. */
-  constructor(file?: string) {
+  /**
+   * @param file - Standard output if undefined.
+   * @param pauses - The writer will call {@link pause}.
+   */
+  constructor(file?: string, { pauses = false } = {}) {
+    this.#pauses = pauses;
     this.#name = file ?? STANDARD_NAME;
     if (file === undefined) return;
     const old = this.#guard(() => fs.statSync(file, { throwIfNoEntry: false }));
@@ -54,8 +65,11 @@ export class Output {
     }
     const to = old === undefined ? file : fs.realpathSync(file);
     const from = path.join(path.dirname(to), `.${path.basename(to)}.${process.pid}.part`);
-    this.#fd = this.#guard(() => fs.openSync(from, 'wx', old?.mode));
-    this.#move = { from, to };
+    this.#guard(() => {
+      fs.accessSync(path.dirname(to), fs.constants.W_OK);
+    });
+    this.#fd = undefined;
+    this.#move = { from, to, mode: old?.mode };
   }
 
   write(data: string | Uint8Array): void {
@@ -69,13 +83,22 @@ export class Output {
       // A Windows console shows UTF-8 only by way of Node's own stream.
       if (this.#fd === STANDARD_OUTPUT && tty.isatty(this.#fd))
         process.stdout.write(Buffer.from(data));
-      else writeAll(this.#fd!, data);
+      else writeAll(this.#descriptor(), data);
     });
+  }
+
+  /**
+   * Call this between blocks of work. Ctrl-C can be heard only here, so once there is an unfinished
+   * file it waits for the next call, and then removes that file.
+   */
+  async pause(): Promise<void> {
+    if (this.#move !== undefined) await setImmediate();
   }
 
   commit(): void {
     this.#flush();
     this.#guard(() => {
+      this.#descriptor();
       this.#close();
       if (this.#move !== undefined) fs.renameSync(this.#move.from, this.#move.to);
     });
@@ -85,6 +108,14 @@ export class Output {
   discard(): void {
     this.#close();
     if (this.#move !== undefined) fs.rmSync(this.#move.from, { force: true });
+    for (const signal of SIGNALS) process.off(signal, this.#onSignal);
+  }
+
+  /** The unfinished file is made only when there is something to put in it. */
+  #descriptor(): number {
+    if (this.#fd !== undefined) return this.#fd;
+    if (this.#pauses) for (const signal of SIGNALS) process.on(signal, this.#onSignal);
+    return (this.#fd = fs.openSync(this.#move!.from, 'wx', this.#move!.mode));
   }
 
   #flush(): void {

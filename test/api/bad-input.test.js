@@ -269,3 +269,8 @@ describe('arbitrary arguments', () => {
     );
   });
 });
+
+test("a tag's definition names no file", () => {
+  const tags = [{ name: 'X', expression: 'ID', file: 'extra' }];
+  expect(() => createPeople(database(), 1).createTags(tags)).toThrow(/no option 'file'/);
+});

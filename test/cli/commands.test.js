@@ -182,3 +182,39 @@ test('types writes an interface that Table accepts', () => {
   const errors = program.getSemanticDiagnostics(program.getSourceFile(file));
   expect(errors.map(({ start, length }) => source.slice(start, start + length))).toEqual(['wrong']);
 });
+
+test('no file is written under the name of another format', () => {
+  const place = people(3);
+  const before = snapshot(place.cwd);
+  for (const [args, advice] of [
+    [['export', 'people', '--out', 'people.xlsx'], /\.csv/],
+    [['export', 'people', '--out', 'people.csv.gz'], /no \.gz files/],
+    [['convert', 'people', 'other.csv'], /xbasedb export/],
+  ])
+    expect(run(args, place)).toMatchObject({ status: 2, stderr: expect.stringMatching(advice) });
+  expect(snapshot(place.cwd)).toEqual(before);
+});
+
+(process.platform === 'win32' ? test.skip : test).each([
+  ['csv', 'SIGINT'],
+  ['json', 'SIGTERM'],
+  ['parquet', 'SIGHUP'],
+])('an export to %s that gets %s leaves the folder as it was', (format, signal) => {
+  const place = people(20_000);
+  const preload = path.join(scratchDir(), 'interrupt.js');
+  fs.writeFileSync(
+    preload,
+    `const fs = require('node:fs');
+    const { writeSync } = fs;
+    let writes = 0;
+    fs.writeSync = (...args) => {
+      if (writes++ === 0) process.kill(process.pid, '${signal}');
+      return writeSync(...args);
+    };`,
+  );
+  fs.writeFileSync(path.join(place.cwd, 'out'), 'old');
+  const before = snapshot(place.cwd);
+  const args = ['--require', preload, BIN, 'export', 'people', '--format', format, '--out', 'out'];
+  expect(spawnSync(process.execPath, args, place).signal).toBe(signal);
+  expect(snapshot(place.cwd)).toEqual(before);
+});

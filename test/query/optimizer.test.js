@@ -3,8 +3,9 @@
 const fs = require('node:fs');
 const path = require('node:path');
 
+const c4 = require('../../dist/classic');
 const { createPeople, people, FIELDS } = require('../support/people');
-const { database, scratchDir } = require('../support/scratch');
+const { atEnd, database, scratchDir } = require('../support/scratch');
 
 const TAGS = [
   { name: 'ID', expression: 'ID' },
@@ -146,6 +147,55 @@ test('a unique tag is used only if it has refused every duplicate', () => {
   );
   expect([whole.explain().tags, whole.count()]).toEqual([['ID'], 1]);
   expect([lacking.explain().tags, lacking.count()]).toEqual([[], 2]);
+});
+
+describe('a unique tag that comes to lack a duplicate', () => {
+  const tags = [{ name: 'ID', expression: 'ID', unique: 'first' }];
+
+  test.each(['foxpro', 'dbase4', 'clipper'])('by the write of another user, in %s', (dialect) => {
+    const db = database();
+    const other = db.create('t', { dialect, fields: FIELDS, tags, rows: people(99) });
+    const query = database(db.dir).open('t', { unique: 'reject' }).query().where('ID = 7');
+    expect([query.explain().tags, query.count()]).toEqual([['ID'], 1]);
+    other.update(50, { ID: 7 });
+    expect(query.count()).toBe(2);
+  });
+
+  test('while classic has it leave duplicates out', () => {
+    const db = database();
+    db.create('t', { fields: FIELDS, tags, rows: people(99) }).close();
+    const cb = c4.code4init('fox');
+    atEnd(() => c4.code4initUndo(cb));
+    c4.code4accessMode(cb, c4.OPEN4DENY_RW);
+    const data = c4.d4open(cb, path.join(db.dir, 't'));
+    const relation = c4.relate4init(data);
+    c4.relate4querySet(relation, 'ID = 7');
+    const count = () => {
+      c4.t4uniqueSet(c4.d4tag(data, 'ID'), c4.r4unique);
+      let rows = 0;
+      for (let rc = c4.relate4top(relation); rc === 0; rc = c4.relate4skip(relation, 1)) rows++;
+      return rows;
+    };
+    expect(count()).toBe(1);
+    c4.t4uniqueSet(c4.d4tag(data, 'ID'), c4.r4uniqueContinue);
+    c4.d4go(data, 50);
+    c4.f4assignInt(c4.d4field(data, 'ID'), 7);
+    c4.d4flushRecord(data);
+    expect(count()).toBe(2);
+  });
+
+  test('by a rollback', () => {
+    const db = database();
+    const rows = people(99).with(49, { ID: 7 });
+    db.create('t', { fields: FIELDS, tags, rows }).close();
+    const table = db.open('t', { unique: 'reject', access: 'exclusive' });
+    const query = table.query().where('ID = 7');
+    db.begin();
+    table.update(50, { ID: 5000 });
+    expect([query.explain().tags, query.count()]).toEqual([['ID'], 1]);
+    db.rollback();
+    expect(query.count()).toBe(2);
+  });
 });
 
 test('a condition on a slave picks the masters by their tag', () => {

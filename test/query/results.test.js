@@ -214,3 +214,23 @@ describe.each([
     }
   });
 });
+
+test("a query's cursor gives single values, and can be disposed", () => {
+  const table = createPeople(database(), 3);
+  const cursor = table
+    .query()
+    .join(table, { on: 'RECNO() + 1', alias: 'NEXT' })
+    .select('ID', 'NEXT->ID', { twice: 'ID * 2' })
+    .cursor();
+  const [first, second] = people(2).map(({ ID }) => ID);
+  expect(['id', 'next->id', 'TWICE'].map((name) => cursor.get(name))).toEqual([
+    first,
+    second,
+    first * 2,
+  ]);
+  expect(() => cursor.get('IDD')).toThrow(/Did you mean ID/);
+  cursor.bottom();
+  expect(cursor.get('NEXT->ID')).toBeNull();
+  cursor[Symbol.dispose]();
+  expect(() => cursor.row()).toThrow(/closed/);
+});

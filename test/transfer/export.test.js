@@ -22,12 +22,12 @@ const FIELDS = [
   { name: 'M', type: 'M' },
 ];
 
-function written(write, selection, options) {
+async function written(write, selection, options) {
   const file = path.join(scratchDir(), 'out');
   const output = new Output(file);
   const notes = [];
   const csv = { delimiter: ',', header: true, formulaGuard: true, ...options };
-  write(selection, output, csv, (note) => notes.push(note));
+  await write(selection, output, csv, (note) => notes.push(note));
   output.commit();
   return { text: fs.readFileSync(file, 'utf8'), notes };
 }
@@ -40,7 +40,7 @@ const padded = (arbitrary, width, pad) => arbitrary.map((text) => text[pad](widt
 
 test.each(['cp1252', 'utf-8'])(
   'CSV from the bytes of a %s table is the same as from its values',
-  (encoding) => {
+  async (encoding) => {
     const record = fc.tuple(
       padded(
         textOf(['a', ' ', '"', ',', ';', '\t', '\n', '\r', '=', '-', '\0', '\xe9', '\xc3\xa9'], 4),
@@ -75,14 +75,14 @@ test.each(['cp1252', 'utf-8'])(
     ]) {
       const selection = everything(table, flags);
       expect(selection.stored).toBeDefined();
-      expect(written(writeCsv, selection, options)).toEqual(
-        written(writeCsv, { ...selection, stored: undefined }, options),
+      expect(await written(writeCsv, selection, options)).toEqual(
+        await written(writeCsv, { ...selection, stored: undefined }, options),
       );
     }
   },
 );
 
-test('every format gives the same values back', () => {
+test('every format gives the same values back', async () => {
   const text = (most) =>
     textOf(['a', '0', ' ', '"', ',', '\t', '\n', '\r', '=', 'é', '\\', "'"], most);
   const orNull = (arbitrary) => fc.option(arbitrary, { freq: 2 });
@@ -108,23 +108,27 @@ test('every format gives the same values back', () => {
     [writeJson],
     [writeNdjson],
   ]) {
-    const { text } = written(write, selection, { delimiter, formulaGuard: false });
+    const { text } = await written(write, selection, { delimiter, formulaGuard: false });
     expect(imported(text).table.rows).toEqual(rows);
   }
 });
 
-test('text that a spreadsheet would run is guarded and counted, and numbers are not', () => {
+test('text that a spreadsheet would run is guarded and counted, and numbers are not', async () => {
   const rows = ['=1+2', '+a', '-b', '@c', '\td', 'e=f'].map((C) => ({
     C,
     N: -1,
     M: C === '@c' ? '=x,y' : null,
   }));
   const selection = everything(create({ fields: FIELDS, rows }), { fields: 'C,N,M' });
-  expect(written(writeCsv, selection)).toEqual({
+  expect(await written(writeCsv, selection)).toEqual({
     text: `C,N,M\n'=1+2,-1.00,\n'+a,-1.00,\n'-b,-1.00,\n'@c,-1.00,"'=x,y"\n'\td,-1.00,\ne=f,-1.00,\n`,
     notes: [expect.stringMatching(/6 cells.*--no-formula-guard/)],
   });
-  const unguarded = written(writeCsv, selection, { formulaGuard: false, header: false, bom: true });
+  const unguarded = await written(writeCsv, selection, {
+    formulaGuard: false,
+    header: false,
+    bom: true,
+  });
   expect(unguarded).toEqual({ text: expect.stringMatching(/^\uFEFF=1\+2,/), notes: [] });
 });
 
@@ -158,14 +162,14 @@ const VISUAL = {
   ],
 };
 
-test('JSON has exact digits', () => {
-  expect(written(writeNdjson, everything(create(VISUAL))).text.split('\n')).toEqual([
+test('JSON has exact digits', async () => {
+  expect((await written(writeNdjson, everything(create(VISUAL)))).text.split('\n')).toEqual([
     '{"TEXT":"Zoë","ID":7,"PRICE":-0.05,"HUGE":-1234567890123456789,"CASH":922337203685477.5807,"RATIO":1e-7,' +
       '"DAY":"1815-12-10","AT":"1969-12-31T23:59:59.123","OK":true,"RAW":"aGk="}',
     '{"TEXT":null,"ID":null,"PRICE":null,"HUGE":null,"CASH":0.0000,"RATIO":0,"DAY":null,"AT":null,"OK":null,"RAW":null}',
     '',
   ]);
-  expect(written(writeJson, everything(create({ fields: FIELDS }))).text).toBe('[]\n');
+  expect((await written(writeJson, everything(create({ fields: FIELDS })))).text).toBe('[]\n');
 });
 
 describe('Parquet, as DuckDB reads it', () => {

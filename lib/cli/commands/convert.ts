@@ -5,7 +5,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { FieldInfo } from '../../api/types';
 import type { CopyOptions } from '../../convert/options';
 import { counted } from '../../transfer/reporter';
-import { define, dialectOption, largeFilesOption } from '../arguments';
+import { define, dialectOption, largeFilesOption, wrongCall } from '../arguments';
 import { summaryOf } from '../facts';
 import { onTable, READING, type TableFlags, withDatabase, withTable } from '../tables';
 import { print, reporter } from '../terminal';
@@ -38,6 +38,8 @@ function typeOf({ type, length, decimals }: FieldInfo): string {
 }
 
 async function run(name: string, target: string, flags: Flags): Promise<void> {
+  if (/\.(csv|tsv|(nd)?json|jsonl|parquet|xlsx?)$/i.test(target))
+    throw wrongCall(`${target}: convert writes tables. For other formats, use "xbasedb export".`);
   const { note, stage } = await reporter();
   const {
     dialect,

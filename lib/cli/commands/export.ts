@@ -3,6 +3,7 @@ import tty from 'node:tty';
 import { type Command, Option } from 'commander';
 
 import { viewOf } from '../../api/views';
+import { either } from '../../base/wording';
 import { extensionOf } from '../../files/folder';
 import type { Selection } from '../../transfer/export/columns';
 import { writeCsv } from '../../transfer/export/csv';
@@ -19,6 +20,8 @@ import { reporter } from '../terminal';
 
 const FORMATS = ['csv', 'tsv', 'ndjson', 'json', 'parquet'] as const;
 type Format = (typeof FORMATS)[number];
+/** Names under which CSV would pass for something else. */
+const NOT_WRITTEN = /^(xls[xmb]?|ods|xml|sql|sqlite|gz|bz2|xz|zst|zip)$/;
 
 interface Flags extends SelectionFlags, Omit<CsvOptions, 'delimiter'> {
   readonly format?: Format;
@@ -35,6 +38,10 @@ const EXAMPLES = [
 function formatOf(file: string | undefined): Format {
   const extension = extensionOf(file ?? '').replace('jsonl', 'ndjson');
   if (extension === 'dbf') throw wrongCall(`${file!}: to write a table, use "xbasedb convert".`);
+  if (NOT_WRITTEN.test(extension))
+    throw wrongCall(
+      `${file!}: export writes no .${extension} files. Use ${either(FORMATS.map((format) => `.${format}`))}.`,
+    );
   return FORMATS.find((format) => format === extension) ?? 'csv';
 }
 
@@ -46,9 +53,10 @@ async function write(
   note: (message: string) => void,
 ): Promise<void> {
   if (format === 'parquet') await writeParquet(selection, output, note);
-  else if (format === 'json') writeJson(selection, output);
-  else if (format === 'ndjson') writeNdjson(selection, output);
-  else writeCsv(selection, output, { delimiter: format === 'tsv' ? '\t' : ',', ...flags }, note);
+  else if (format === 'json') await writeJson(selection, output);
+  else if (format === 'ndjson') await writeNdjson(selection, output);
+  else
+    await writeCsv(selection, output, { delimiter: format === 'tsv' ? '\t' : ',', ...flags }, note);
 }
 
 async function run(name: string, flags: Flags): Promise<void> {
@@ -61,7 +69,7 @@ async function run(name: string, flags: Flags): Promise<void> {
   await withTable(name, flags, READING, async (table, database) => {
     const selection = select(database, table, flags, stage('Exporting'));
     if (out !== undefined) assertApart(out, viewOf(table).engine.cores.flatMap(filesOf));
-    const output = new Output(out);
+    const output = new Output(out, { pauses: true });
     try {
       await write(format, selection, output, flags, note);
       output.commit();

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 
+import { DEFAULT_EPOCH } from '../../date/calendar';
 import type { Dialect } from '../../files/dialect';
 import type { ImportOptions } from '../../transfer/import/import';
 import { counted } from '../../transfer/reporter';
@@ -91,6 +92,7 @@ export function addImport(program: Command): void {
     )
     .option('--encoding <name>', 'its encoding, such as cp1252, gbk or utf-16le')
     .option('--delimiter <char>', 'what separates values, such as ; or tab', delimiter)
+    .option('--array <key>', 'the array of rows in a JSON object, such as data or result.items')
     .option('--skip <lines>', 'how many lines are above the header', wholeNumber)
     .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
     .addOption(
@@ -99,7 +101,7 @@ export function addImport(program: Command): void {
     .optionsGroup('Columns and values:')
     .option('--no-header', 'the first row is data')
     .option('--no-trim', 'keep blanks before text that has no quotes')
-    .option('--epoch <year>', 'the first year that two digits can mean', year, 1950)
+    .option('--epoch <year>', 'the first year that two digits can mean', year, DEFAULT_EPOCH)
     .option('--null <text>', 'read this value as a blank (repeatable)', repeated)
     .option('--text <column>', 'keep this column as text (repeatable)', repeated)
     .option('--rename <column=field>', "name this column's field (repeatable)", pairs)

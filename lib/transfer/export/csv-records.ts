@@ -5,11 +5,9 @@ import type { Output } from '../output';
 import type { Batch, Column, Part } from './columns';
 import { type CsvCells, type CsvOptions, FORMULA_STARTS } from './csv-cells';
 
-const { DASH, LF, QUOTE, SPACE } = BYTES;
+const { DASH, LF, QUOTE, SPACE, LETTER_F, LETTER_T } = BYTES;
 const BLOCK_SIZE = 2 ** 20;
 const NOT_PLAIN = -1;
-const LETTER_F = 0x46;
-const LETTER_T = 0x54;
 const STARTS = byteSet(` ${FORMULA_STARTS}`);
 
 const TEXT = 1;

@@ -5,12 +5,12 @@ import { CsvCells, type CsvOptions } from './csv-cells';
 import { CsvRecords } from './csv-records';
 import { groupsOf } from './groups';
 
-export function writeCsv(
+export async function writeCsv(
   selection: Selection,
   output: Output,
   options: CsvOptions,
   note: (message: string) => void,
-): void {
+): Promise<void> {
   const { columns, stored } = selection;
   if (columns.length === 0) return;
   const cells = new CsvCells(options);
@@ -23,10 +23,16 @@ export function writeCsv(
       ),
     );
   if (stored === undefined) {
-    for (const rows of groupsOf(selection.rows(), 10_000)) output.write(cells.lines(rows, columns));
+    for (const rows of groupsOf(selection.rows(), 10_000)) {
+      output.write(cells.lines(rows, columns));
+      await output.pause();
+    }
   } else {
     const records = new CsvRecords(columns, stored.parts, cells, options, output);
-    for (const batch of stored.batches()) records.write(batch);
+    for (const batch of stored.batches()) {
+      records.write(batch);
+      await output.pause();
+    }
   }
   if (cells.guarded > 0)
     note(

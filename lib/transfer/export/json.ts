@@ -5,6 +5,8 @@ import { type Cells, type Column, isNumeric, type Selection, textOf } from './co
 
 type Writer = (cells: Cells) => string;
 
+const ROWS_PER_PAUSE = 1024;
+
 function valueWriter(column: Column, index: number): Writer {
   const numeric = isNumeric(column);
   return (cells) => {
@@ -37,17 +39,26 @@ function rowWriter(columns: readonly Column[]): Writer {
   );
 }
 
-export function writeNdjson(selection: Selection, output: Output): void {
+/** Writes each row as `frame` lays it out, and returns how many there were. */
+async function writeRows(
+  selection: Selection,
+  output: Output,
+  frame: (row: string, index: number) => string,
+): Promise<number> {
   const write = rowWriter(selection.columns);
-  for (const cells of selection.rows()) output.write(`${write(cells)}\n`);
+  let count = 0;
+  for (const cells of selection.rows()) {
+    output.write(frame(write(cells), count));
+    if (++count % ROWS_PER_PAUSE === 0) await output.pause();
+  }
+  return count;
 }
 
-export function writeJson(selection: Selection, output: Output): void {
-  const write = rowWriter(selection.columns);
-  let before = '[\n';
-  for (const cells of selection.rows()) {
-    output.write(before + write(cells));
-    before = ',\n';
-  }
-  output.write(before === ',\n' ? '\n]\n' : '[]\n');
+export async function writeNdjson(selection: Selection, output: Output): Promise<void> {
+  await writeRows(selection, output, (row) => `${row}\n`);
+}
+
+export async function writeJson(selection: Selection, output: Output): Promise<void> {
+  const count = await writeRows(selection, output, (row, i) => `${i === 0 ? '[' : ','}\n${row}`);
+  output.write(count > 0 ? '\n]\n' : '[]\n');
 }

@@ -42,6 +42,7 @@ export async function writeParquet(
     }));
     await parquet.write({ columnData, rowGroupSize: rows.length });
     drain();
+    await output.pause();
   }
   await parquet.finish();
   drain();

@@ -6,9 +6,7 @@ import type { Field } from '../../codec/schema';
 import { BYTES, FALSE, isPlainDate, plainNumberPoint, spells, TRUE } from '../ascii';
 import type { Conversion } from './values';
 
-const { POINT, SPACE, ZERO } = BYTES;
-const LETTER_F = 0x46;
-const LETTER_T = 0x54;
+const { POINT, SPACE, ZERO, LETTER_F, LETTER_T } = BYTES;
 
 export class CellWriter {
   /** The cell's place in a row. */

@@ -1,5 +1,6 @@
 // Dates and times as people write them.
 
+import { fullYear } from '../../date/calendar';
 import { parseInstant } from '../../date/iso';
 import { MONTH_NAMES } from '../../date/names';
 
@@ -82,11 +83,7 @@ export function readDate(
   const parts = partsOf(date, order, rules);
   if (parts === undefined) return undefined;
   const [given, month, day] = parts;
-  const { epoch } = rules;
-  const year =
-    given.length === 2
-      ? String(epoch + ((Number(given) + 100 - (epoch % 100)) % 100)).padStart(4, '0')
-      : given;
+  const year = fullYear(given, rules.epoch);
   const value = `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}${time === null ? '' : formatTime(time)}`;
   if (parseInstant(value) === undefined) return undefined;
   return { value, doubt: /^\d+$/.test(date) || time?.[6] !== undefined ? 'code' : undefined };

@@ -4,9 +4,9 @@ import { XbaseError } from '../../base/errors';
 import { suggest } from '../../base/wording';
 import type { Encoding } from '../../codec/encoding';
 import { foldName } from '../../codec/schema';
+import { LONGEST_FIELD_NAME } from '../../table/field-definition';
 import type { Column } from './survey';
 
-const LONGEST_NAME = 10;
 /** Latin letters that are not a plain letter with an accent. */
 const SPELT_OUT = new Map(
   Object.entries({ Æ: 'AE', Œ: 'OE', Ø: 'O', Ł: 'L', Đ: 'D', Ð: 'D', Þ: 'TH' }),
@@ -30,8 +30,8 @@ function fullName({ name, index }: Column, encoding: Encoding): string {
 }
 
 function shorten(name: string, suffix: string, encoding: Encoding): string {
-  let stem = name.slice(0, LONGEST_NAME);
-  while (encoding.tryEncode(stem + suffix)!.length > LONGEST_NAME) stem = stem.slice(0, -1);
+  let stem = name.slice(0, LONGEST_FIELD_NAME);
+  while (encoding.tryEncode(stem + suffix)!.length > LONGEST_FIELD_NAME) stem = stem.slice(0, -1);
   return stem + suffix;
 }
 

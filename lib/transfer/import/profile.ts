@@ -21,13 +21,13 @@ export interface ProfileRules extends DateRules {
 }
 
 /** The values of one kind in a column. */
-export class Kind {
+class Kind {
   count = 0;
   first: Example | undefined;
 }
 
 /** A column's numbers, as one decimal mark reads them. */
-export class Digits {
+class Digits {
   /** The most characters before the point, a minus included. */
   whole = 1;
   decimals = 0;

@@ -7,9 +7,17 @@ import { BYTES, byteSet, FALSE, plainNumberPoint, spells, TRUE } from '../ascii'
 import type { Input } from './input';
 import { CELL, Rows } from './rows';
 
-const { COMMA, QUOTE, SPACE } = BYTES;
-const [COLON, BACKSLASH, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] =
-  Buffer.from(':\\[]{}');
+const {
+  BACKSLASH,
+  CLOSE_ARRAY,
+  CLOSE_OBJECT,
+  COLON,
+  COMMA,
+  OPEN_ARRAY,
+  OPEN_OBJECT,
+  QUOTE,
+  SPACE,
+} = BYTES;
 const BLANKS = byteSet(' \t\r\n');
 const ENDS_WORD = byteSet(' \t\r\n,]}');
 const NULL = Buffer.from('null');
@@ -38,8 +46,8 @@ export class JsonRows extends Rows {
   #column: number | undefined;
 
   /** @param columns - The keys met so far. New ones are added. */
-  constructor(input: Input, columns: string[], windowSize?: number) {
-    super(input, { position: input.start, line: 1 }, windowSize);
+  constructor(input: Input, columns: string[], windowSize?: number, line = 1) {
+    super(input, { position: input.start, line }, windowSize);
     this.#columns = columns;
   }
 

@@ -8,12 +8,15 @@ import { CsvRows } from './csv-rows';
 import { decodeInput } from './decoding';
 import { headOf, type Input, type Inputs } from './input';
 import { JsonRows } from './json-rows';
+import { unwrap } from './json-wrapper';
 import type { Fault, Rows } from './rows';
 
 export interface SourceOptions extends LayoutOptions {
   readonly format?: 'csv' | 'tsv' | 'json' | 'ndjson';
   readonly encoding?: string;
   readonly trim: boolean;
+  /** The array that has the rows, in a JSON file that is one object. */
+  readonly array?: string;
   /** Values that stand for a blank. */
   readonly null?: readonly string[];
 }
@@ -26,6 +29,12 @@ function isJson(input: Input, { format }: SourceOptions): boolean {
     /\.(json|ndjson|jsonl)$/i.test(input.name) ||
     /^\s*(\[\s*[{\]]|\{\s*["}])/.test(headOf(input, 4096).toString())
   );
+}
+
+/** In NDJSON an object is a row, also if it is the only one. */
+function mayBeWrapped({ name }: Input, { format, array }: SourceOptions): boolean {
+  if (array !== undefined) return true;
+  return format === undefined ? !/\.(ndjson|jsonl)$/i.test(name) : format === 'json';
 }
 
 function blankOut({ bytes, starts, ends, count }: Rows, words: readonly Buffer[]): void {
@@ -50,8 +59,11 @@ export class Source {
     const input = decodeInput(inputs, inputs.open(file), options.encoding, note);
     this.name = input.name;
     this.#nulls = (options.null ?? []).map((word) => Buffer.from(word));
-    if (isJson(input, options)) {
-      this.#open = () => new JsonRows(input, this.columns);
+    if (options.array !== undefined || isJson(input, options)) {
+      const rows = mayBeWrapped(input, options)
+        ? unwrap(input, options.array, note)
+        : { input, line: 1 };
+      this.#open = () => new JsonRows(rows.input, this.columns, undefined, rows.line);
       return;
     }
     const given = options.delimiter ?? (options.format === 'tsv' ? '\t' : undefined);
