@@ -63,6 +63,16 @@ test('calls made without awaiting begin() stay behind it, and leave another tran
   expect(await balances(accounts)).toEqual([100, 2]);
 });
 
+test('a transaction that starts in the same tick as begin() is one of its own', async () => {
+  const undone = async () => {
+    await db.begin();
+    await accounts.update(1, { BALANCE: 1 });
+    await db.rollback();
+  };
+  await Promise.all([undone(), db.transaction(() => accounts.update(2, { BALANCE: 2 })), undone()]);
+  expect(await balances(accounts)).toEqual([100, 2]);
+});
+
 test('callers that were already awaiting an answer are told apart in a fresh process', async () => {
   const local = createAccounts(database(scratchDir()));
   const { exited } = startScript(

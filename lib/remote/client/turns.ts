@@ -111,7 +111,9 @@ export class Turns {
         );
       }
     }
-    return this.#within({ scope, claim: place.claim }, request, work);
+    // Callers that start in one tick inherit each other's claims, but want transactions of their own.
+    const inherited = request.outwaits === true && place.claim !== this.#begun;
+    return this.#within({ scope, claim: inherited ? undefined : place.claim }, request, work);
   }
 
   /**
