@@ -73,6 +73,25 @@ test('a transaction that starts in the same tick as begin() is one of its own', 
   expect(await balances(accounts)).toEqual([100, 2]);
 });
 
+test('a helper can begin and return in a fresh process', async () => {
+  const local = createAccounts(database(scratchDir()));
+  const { exited } = startScript(
+    `const start = async () => {
+       const db = await remote.openAsync(args);
+       const accounts = await db.open('accounts');
+       await db.begin();
+       await accounts.update(1, { BALANCE: 1 });
+       return { db, accounts };
+     };
+     const { db, accounts } = await start();
+     await accounts.update(2, { BALANCE: 2 });
+     await db.commit();`,
+    path.dirname(local.path),
+  );
+  expect(await exited).toEqual([0, null]);
+  expect(await balances(local)).toEqual([1, 2]);
+});
+
 test('callers that were already awaiting an answer are told apart in a fresh process', async () => {
   const local = createAccounts(database(scratchDir()));
   const { exited } = startScript(
@@ -105,11 +124,32 @@ test('helpers, timers and streams that the caller starts are within the transact
   expect(await balances(accounts)).toEqual([100, 100]);
 });
 
-test('a transaction that its caller never uses passes to whoever calls next', async () => {
-  await elsewhere(() => db.begin());
+test.each([
+  ['nothing', () => {}],
+  ['a write', () => accounts.update(2, { BALANCE: 2 })],
+  ['a nested transaction', () => db.transaction(() => accounts.appendMany(accounts.stream()))],
+])('a helper can begin, do %s, and leave the rest to its caller', async (_what, work) => {
+  const start = async () => {
+    await sleep(0);
+    await db.begin();
+    await work();
+  };
+  await start();
   await accounts.update(1, { BALANCE: 1 });
   await db.rollback();
   expect(await balances(accounts)).toEqual([100, 100]);
+});
+
+test('a caller that is slow to make its first call keeps its transaction to itself', async () => {
+  const started = gate();
+  const owner = elsewhere(async () => {
+    started.open(await db.begin());
+    await sleep(50);
+    await db.rollback();
+  });
+  await started;
+  await Promise.all([accounts.update(1, { BALANCE: 1 }), owner]);
+  expect(await balances(accounts)).toEqual([1, 100]);
 });
 
 test('a plain call does not wait for ever for an idle transaction, and does not join it', async () => {
@@ -132,7 +172,13 @@ test('a plain call does not wait for ever for an idle transaction, and does not 
 });
 
 test("closing rolls back another caller's idle transaction", async () => {
-  await elsewhere(() => db.begin().then(() => accounts.update(1, { BALANCE: 1 })));
+  const started = gate();
+  void elsewhere(async () => {
+    await db.begin();
+    started.open(await accounts.update(1, { BALANCE: 1 }));
+    await gate();
+  });
+  await started;
   await db.close();
   expect(await balances(database(shared.dir).open('accounts'))).toEqual([100, 100]);
 });

@@ -143,6 +143,8 @@ export class Connection {
     } finally {
       stopListening();
       this.#cuts.delete(fail);
+      // Left pending, it would look as if the caller were still awaiting something.
+      fail(undefined);
     }
   }
 

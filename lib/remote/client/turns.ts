@@ -6,21 +6,16 @@
 //
 // `begin()` has no function to run, so it leaves a claim in its caller's context, and calls without
 // that claim wait for the transaction to end. A context does not reach code that was waiting before
-// the call, so the transaction's own calls can look like another's. None of them waits for ever.
+// the call, such as a helper's caller. So when the claim's holder has finished, all may join in.
 
 import { AsyncLocalStorage } from 'node:async_hooks';
 
 import { XbaseError } from '../../base/errors';
 import { aborted, whenAborted } from './abort';
+import { type Claim, Claims } from './claims';
 
-/** How long others wait for the caller of `begin()` to make its first call, and each later one. */
-const FIRST_CALL_MS = 1000;
-const NEXT_CALL_MS = 5000;
-
-/** Stands for one `begin()`. It is 'handed on' if its transaction was left to whoever calls next. */
-interface Claim {
-  state: 'waiting' | 'unused' | 'used' | 'handed on' | 'over';
-}
+/** How long a transaction from `begin()` may be idle before the plain calls that wait for it fail. */
+const PATIENCE_MS = 5000;
 
 interface Waiter {
   readonly place: Place;
@@ -73,7 +68,7 @@ function wantsItsOwn({ claim }: Place, { outwaits }: TurnRequest): boolean {
 function outsideTransaction(): XbaseError {
   return new XbaseError(
     'TRANSACTION',
-    `The call was not made: it waited for a transaction that other code started with begin(), and that has been idle for ${NEXT_CALL_MS} ms. ` +
+    `The call was not made: it waited for a transaction that other code started with begin(), and that has been idle for ${PATIENCE_MS} ms. ` +
       'If the call belongs to that transaction, make both in one function, or use transaction(fn).',
   );
 }
@@ -81,6 +76,12 @@ function outsideTransaction(): XbaseError {
 export class Turns {
   readonly #root = new Scope();
   readonly #open = new Set([this.#root]);
+  readonly #claims = new Claims(
+    () => context.getStore()?.get(this)?.claim,
+    () => {
+      this.#advance(this.#root);
+    },
+  );
   /** The claim whose transaction is open. */
   #begun: Claim | undefined;
   /** Runs while calls wait for that transaction and it makes none. */
@@ -157,16 +158,16 @@ export class Turns {
   /** Runs `begin` in its turn, and marks the caller from here on as the one that called it. */
   async claim(signal: AbortSignal | undefined, begin: () => Promise<unknown>): Promise<void> {
     const place = this.here();
-    const claim: Claim = { state: 'waiting' };
+    const claim = this.#claims.make();
     if (this.#begun === undefined || place.claim !== this.#begun) this.#mark({ ...place, claim });
     try {
       await this.take(place, { outwaits: true, signal }, async () => {
         await begin();
-        claim.state = 'unused';
+        claim.state = 'open';
         this.#begun = claim;
       });
     } catch (error) {
-      claim.state = 'over';
+      this.#claims.end(claim);
       throw error;
     }
   }
@@ -174,7 +175,7 @@ export class Turns {
   /** Call this whenever no transaction is open. */
   noTransaction(): void {
     if (this.#begun === undefined) return;
-    this.#begun.state = 'over';
+    this.#claims.end(this.#begun);
     this.#begun = undefined;
     this.#advance(this.#root);
   }
@@ -213,7 +214,6 @@ export class Turns {
 
   #occupy(scope: Scope): void {
     scope.taken = true;
-    if (this.#begun?.state === 'unused') this.#begun.state = 'used';
     clearTimeout(this.#patience);
     this.#patience = undefined;
   }
@@ -264,20 +264,12 @@ export class Turns {
     if (scope.waiting.size > 0) this.#awaitOwner();
   }
 
-  /** The calls that wait may be the transaction's own, which shows when it makes no others. */
+  /** A call that waits may be one that the transaction is waiting for, so it cannot wait for ever. */
   #awaitOwner(): void {
-    const begun = this.#begun!;
-    const giveUp = (): void => {
+    this.#patience ??= setTimeout(() => {
       this.#patience = undefined;
-      const doubtful = [...this.#root.waiting].filter(
-        ({ place, request }) => !wantsItsOwn(place, request),
-      );
-      if (doubtful.length === 0) return;
-      if (begun.state === 'unused') {
-        begun.state = 'handed on';
-        this.#advance(this.#root);
-      } else for (const waiter of doubtful) waiter.fail(outsideTransaction());
-    };
-    this.#patience ??= setTimeout(giveUp, begun.state === 'unused' ? FIRST_CALL_MS : NEXT_CALL_MS);
+      for (const { place, request, fail } of this.#root.waiting)
+        if (!wantsItsOwn(place, request)) fail(outsideTransaction());
+    }, PATIENCE_MS);
   }
 }
