@@ -51,6 +51,8 @@ export type Logged = LoggedRecords | (LoggedHead & { kind: 'pack' | 'zap' });
 /** What `native/binding/transactions.cc` exports. */
 export interface TransactionCalls {
   tableSync(table: number): void;
+  /** The sync that `tableClose` would make, but it throws if that fails. It does so only once. */
+  tableSyncToClose(table: number): void;
 
   transactionConfigure(database: number, durable: boolean, user: string): void;
   transactionBegin(database: number, keepLocks: boolean): void;

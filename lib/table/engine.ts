@@ -72,10 +72,11 @@ export class Engine {
     return core;
   }
 
-  /** If what was held back cannot be written, this throws and the table stays open. */
+  /** If what was written cannot be made durable, this throws and the table stays open. */
   release(core: TableCore): void {
     const use = this.#uses.get(core)!;
     if (use.count === 1 && !native.tableInTransaction(core.handle)) {
+      native.tableSyncToClose(core.handle);
       native.tableClose(core.handle);
       this.#uses.delete(core);
     }

@@ -51,6 +51,22 @@ void TableClose(const Call& call) {
   call.session().tables.Remove(call[0].Uint32());
 }
 
+// A second sync could succeed without the bytes, so after a failure the mark is left as by a crash.
+void TableSyncToClose(const Call& call) {
+  const TableUse use = call.Table(Use::kRead);
+  TableGuard* guard = use->table.guard();
+  use->bulk.reset();
+  use->table.Flush();
+  if (guard == nullptr || !guard->is_marked()) return;
+  try {
+    use->table.Sync();
+  } catch (const Error& error) {
+    guard->Abandon();
+    Fail(error.code(), error.what(), " The latest changes to ", use->table.path(),
+         " may not be on the disk. Close it again, and check it.");
+  }
+}
+
 Napi::Value TableHeader(const Call& call) {
   return DescribeHeader(call.env(), *call.Table(Use::kRead));
 }
@@ -96,6 +112,7 @@ void ExportOpening(Exports& exports) {
   exports.Add<TableInstall>("tableInstall");
   exports.Add<TableOpen>("tableOpen");
   exports.Add<TableClose>("tableClose");
+  exports.Add<TableSyncToClose>("tableSyncToClose");
   exports.Add<TableHeader>("tableHeader");
   exports.Add<TableIndexes>("tableIndexes");
   exports.Add<TableSetCaching>("tableSetCaching");

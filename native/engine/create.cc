@@ -72,10 +72,9 @@ void InstallTable(Context& context, const std::vector<FileMove>& moves,
     files.Remove(place + os::kReplacementSuffix);
     return place + os::kReplacementSuffix;
   };
-  for (Step& step : steps) {
-    step.fresh->Sync();
-    step.fresh->MoveTo(make_room(step.place), nullptr);
-  }
+  // The slow part comes first, so that a kill finds the files still in their staging folder.
+  for (Step& step : steps) step.fresh->Sync();
+  for (Step& step : steps) step.fresh->MoveTo(make_room(step.place), nullptr);
   for (const std::string& place : obsolete)
     files.Open(make_room(place), {true, os::Sharing::kExclusive, true});
 

@@ -286,6 +286,7 @@ void OpenTable::EndExclusive() {
   sharing_ = options_.sharing;
   const bool shared = Attempt([&] {
     ForEachFile([&](CachedFile& file) { file.raw().TrySetSharing(sharing_); });
+    if (guard_) guard_->RenewLock();
     SetLockProtocol(protocol_);
   });
   if (!flushed || !shared) Poison();

@@ -22,7 +22,8 @@ std::unique_ptr<journal::Unfinished> OpenJournal(OpenTable& table, const journal
     if (!path.ends_with(".xbj") || path.find('\0') != std::string::npos)
       Fail(Code::kCorrupt, marker.path(), ": it does not name a journal.");
     if (!orphan.active && !table.context().files.Exists(path)) return nullptr;
-    return journal::Unfinished::Open(table.context().files, path, table.options().writable);
+    return journal::Unfinished::Open(table.context().files, path, table.options().writable,
+                                     orphan.active);
   } catch (const Error& error) {
     const Code code = error.code();
     if (code != Code::kCorrupt && code != Code::kUnsupported && code != Code::kFileNotFound) throw;
@@ -158,7 +159,9 @@ void Settle(OpenTable& table, journal::Marker& marker, const Orphan& orphan, Rec
 void RecoverOrphans(OpenTable& table, journal::Marker& marker, bool force, Recovered& recovered) {
   const bool writable = table.options().writable;
   const os::LockSet::Lock lock = marker.LockForRecovery();
-  const std::vector<Orphan> orphans = marker.Orphans();
+  // A user with a mark of its own comes here from FindsCrash, which has waited for the dying.
+  const std::vector<Orphan> orphans =
+      marker.Orphans(table.guard()->is_marked() ? nullptr : &table.records().file().raw());
   std::vector<std::pair<std::unique_ptr<journal::Unfinished>, journal::TableEntry>> unfinished;
   std::set<OpenIndex*> doubted;
   bool unmended = false;

@@ -36,8 +36,8 @@ void TableGuard::Announce() {
     slot.indexes.push_back(journal::PathFrom(table_.path(), index->file().path()));
   slot.sound_end = Attempt([&] { table_.records().RequireWholeRecords(); });
   announced_ = false;
-  if (!marker_)
-    marker_ = journal::Marker::Claim(table_.context().files, table_.records().file().raw());
+  CachedFile& file = table_.records().file();
+  if (!marker_) marker_ = journal::Marker::Claim(table_.context().files, file.raw(), file.locks());
   marker_->Announce(slot);
   announced_ = true;
 }
@@ -92,7 +92,7 @@ bool TableGuard::Ask(Test test) {
 bool TableGuard::FindsCrash() {
   if (recovering_ || table_.poisoned()) return false;
   return Ask([&](journal::Marker& marker) {
-    const std::vector<journal::Orphan> orphans = marker.Orphans();
+    const std::vector<journal::Orphan> orphans = marker.Orphans(&table_.records().file().raw());
     return std::any_of(orphans.begin(), orphans.end(),
                        [&](const journal::Orphan& orphan) { return Concerns(orphan); });
   });

@@ -41,6 +41,10 @@ class TableGuard {
     announced_ = false;
     overlooked_.clear();
   }
+  // Call it after the table file was replaced or opened anew, which loses the mark's lock in it.
+  void RenewLock() {
+    if (marker_) marker_->LockInTable(table_.records().file().locks());
+  }
   bool is_marked() const { return marker_ != nullptr; }
   // Says whether the table needs its journal to be recovered.
   void SetActive(bool active);

@@ -34,6 +34,7 @@ void Transaction::OpenHistory(const std::string& path, journal::History::Opening
 
 void Transaction::CloseHistory() {
   if (active_) Fail(Code::kTransaction, "A log cannot be opened or closed inside a transaction.");
+  if (history_) history_->Sync();
   history_.reset();
 }
 
@@ -218,6 +219,11 @@ void Transaction::WriteOut() {
     if (participant.table.memo() != nullptr) participant.table.memo()->file.Sync();
     participant.table.records().file().Sync();
   }
+  // The tables are whole now. A journal may be swept away from the moment that it is decided, so
+  // they must stop insisting on it before that.
+  for (Participant& participant : participants_) {
+    if (participant.reached_disk) participant.table.guard()->SetActive(false);
+  }
 }
 
 journal::CommitEntry Transaction::Stamp(uint64_t id) const {
@@ -303,9 +309,6 @@ void Transaction::Rollback() {
 
 void Transaction::Finish() {
   journal_->Finish();
-  for (Participant& participant : participants_) {
-    if (participant.reached_disk) Attempt([&] { participant.table.guard()->SetActive(false); });
-  }
   End();
 }
 

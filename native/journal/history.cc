@@ -52,7 +52,7 @@ History::History(os::FileSystem& files, const std::string& path, Opening opening
     files.SyncFolderOf(path);
   }
   id_ = head->id;
-  end_ = std::max(head->sealed, Head::kSize);
+  end_ = Head::kSize;
   FindEnd();
 }
 
@@ -69,10 +69,16 @@ void History::FindEnd() {
     end_ = Head::kSize;
     declared_.clear();
   }
+  // What is sealed is never taken for a torn tail, even if it is damaged.
+  const std::optional<Head> head = ReadHead(*file_, FileKind::kHistory);
+  const bool whole = head && head->sealed <= reader.size();
+  if (whole) end_ = std::max(end_, head->sealed);
   for (uint64_t at = end_; const std::optional<Frame> frame = reader.At(at);) {
     at = frame->end;
     if (frame->type == FrameType::kCommit) end_ = at;
   }
+  // A log that has lost its end must not grow past the old seal, which would fall inside a group.
+  if (!whole) file_->Write(0, EncodeHead(FileKind::kHistory, {id_, end_}));
   written_ = reader.size();
 }
 
@@ -80,12 +86,7 @@ void History::Append(const CommitEntry& commit, bool durable, const std::functio
   const os::LockSet::Lock lock = Lock();
   in_doubt_ = false;
   FindEnd();
-  if (written_ > end_) {
-    // The seal must not stay beyond a tail that is cut off.
-    if (ReadHead(*file_, FileKind::kHistory).value_or(Head()).sealed > end_)
-      file_->Write(0, EncodeHead(FileKind::kHistory, {id_, end_}));
-    file_->Truncate(end_);
-  }
+  if (written_ > end_) file_->Truncate(end_);
   written_ = end_;
   waiting_.clear();
   try {
@@ -130,8 +131,11 @@ void History::Sync() {
   if (!unsynced_) return;
   file_->Sync();
   unsynced_ = false;
-  const os::LockSet::Lock lock = Lock();
-  if (ReadHead(*file_, FileKind::kHistory).value_or(Head()).sealed < last_group_) Seal();
+  // The entries are durable with or without the seal.
+  Attempt([&] {
+    const os::LockSet::Lock lock = Lock();
+    if (ReadHead(*file_, FileKind::kHistory).value_or(Head()).sealed < last_group_) Seal();
+  });
 }
 
 HistoryReader::HistoryReader(os::FileSystem& files, const std::string& path)

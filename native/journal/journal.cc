@@ -34,6 +34,9 @@ Journal::Journal(os::FileSystem& files, const os::File& table) : files_(files) {
     }
   }
   try {
+    // From here on, a journal without a head is a damaged one.
+    WriteHead({});
+    Sync();
     files.SyncFolderOf(path_);
   } catch (...) {
     Attempt([&] { RemoveOpenFile(files_, file_); });
@@ -60,7 +63,6 @@ void Journal::Begin(bool durable, const BeginEntry& entry) {
 FrameReader Journal::Reader() {
   const auto read = [this](uint64_t offset, MutableBytes out) {
     const size_t stored = offset < written_ ? std::min<uint64_t>(out.size(), written_ - offset) : 0;
-    // Until the first flush the file may not even have a head.
     if (written_ > Head::kSize && file_->Read(offset, out.first(stored)) < stored) return size_t{0};
     if (stored < out.size()) {
       CopyBytes(out.data() + stored,
@@ -116,11 +118,12 @@ void Journal::Sync() {
 }
 
 std::unique_ptr<Unfinished> Unfinished::Open(os::FileSystem& files, const std::string& path,
-                                             bool sync) {
+                                             bool sync, bool needed) {
   std::unique_ptr<os::File> file = OpenIfThere(files, path, {sync});
   if (!file) Fail(Code::kFileNotFound, path, ": the journal is missing.");
   if (sync) file->Sync();
   const std::optional<Head> head = ReadHead(*file, FileKind::kJournal);
+  if (!head && needed) FailDamaged(path, 0);
   if (!head || head->id == 0) return nullptr;
   auto unfinished = std::make_unique<Unfinished>(std::move(file), *head);
   const BeginEntry& begin = unfinished->begin_;
@@ -155,11 +158,15 @@ void SweepJournal(os::FileSystem& files, const std::string& path, bool force) {
   if (!Attempt([&] { files.Open(path, {true, os::Sharing::kExclusive}); })) return;
   std::vector<TableEntry> tables;
   const auto read = [&] {
-    if (const auto unfinished = Unfinished::Open(files, path, true)) tables = unfinished->tables();
+    if (const auto unfinished = Unfinished::Open(files, path, true, false))
+      tables = unfinished->tables();
   };
   if (!Attempt(read) && !force) return;
   for (const TableEntry& table : tables) {
-    const auto marker = Marker::Open(files, ResolveFrom(path, table.path), false);
+    const std::string place = ResolveFrom(path, table.path);
+    // Its folder may have been moved, or not be mounted yet.
+    if (!force && FolderOf(place) != FolderOf(path) && !files.Exists(place)) return;
+    const auto marker = Marker::Open(files, place, false);
     if (marker && marker->Has(table.id)) return;
   }
   std::unique_ptr<os::File> file = files.Open(path, {true, os::Sharing::kExclusive});

@@ -64,8 +64,9 @@ class Unfinished {
  public:
   // Null if the journal's last transaction ended. Throws Error(kFileNotFound), Error(kCorrupt) or
   // Error(kUnsupported). With `sync` the answer is made durable, so that every table gets the same.
-  static std::unique_ptr<Unfinished> Open(os::FileSystem& files, const std::string& path,
-                                          bool sync);
+  // Unless it is `needed`, a journal may lack its head, as when its user died in making it.
+  static std::unique_ptr<Unfinished> Open(os::FileSystem& files, const std::string& path, bool sync,
+                                          bool needed);
 
   Unfinished(std::unique_ptr<os::File> file, const Head& head);
 
@@ -82,7 +83,7 @@ class Unfinished {
 };
 
 // Removes a journal if its user is gone and no table needs it any more. With `force` it also
-// removes one that cannot be read.
+// removes one that cannot be read, or that names a table in another folder which is not there.
 void SweepJournal(os::FileSystem& files, const std::string& path, bool force);
 
 }  // namespace xbase::journal

@@ -23,12 +23,15 @@ constexpr uint8_t kSoundEnd = 4;
 // The bytes that stand for locks.
 constexpr uint64_t kRecoveryByte = 0x40000000;
 constexpr uint64_t kLifeBytes = kRecoveryByte + 1;
+constexpr uint64_t kLifeBytesInTable = os::kPrivateLocks + 1024;
 constexpr os::Range kReservationBytes{uint64_t{1} << 32, uint64_t{1} << 32};
 
 // Rebuilding the indexes of a large table takes a while.
 constexpr os::Timeout kRecoveryTimeout{600000};
 // Users who only look have the file open for an instant.
 constexpr os::Timeout kRemovalTimeout{20};
+// Closing a dead process's files may include freeing large temporary ones.
+constexpr os::Timeout kDeathTimeout{10000};
 
 Buffer EncodeSlot(const Slot& slot) {
   Buffer bytes;
@@ -51,7 +54,8 @@ std::unique_ptr<Marker> Marker::Open(os::FileSystem& files, const std::string& t
   return file ? std::make_unique<Marker>(files, std::move(file), writable) : nullptr;
 }
 
-std::unique_ptr<Marker> Marker::Claim(os::FileSystem& files, const os::File& table) {
+std::unique_ptr<Marker> Marker::Claim(os::FileSystem& files, const os::File& table,
+                                      os::LockSet& table_locks) {
   constexpr int kMostRaces = 100;
   std::unique_ptr<Marker> marker = Open(files, table.path(), true);
   for (int races = 0; !marker; ++races) {
@@ -74,6 +78,7 @@ std::unique_ptr<Marker> Marker::Claim(os::FileSystem& files, const os::File& tab
       if (!life || marker->ReadStates()[number] != kFree) continue;
       marker->own_ = number;
       marker->life_ = std::move(*life);
+      marker->LockInTable(table_locks);
       return marker;
     }
     Fail(Code::kLimit, table.path(), ": a table can have ", kSlots, " writers at a time.");
@@ -81,6 +86,14 @@ std::unique_ptr<Marker> Marker::Claim(os::FileSystem& files, const os::File& tab
     Attempt([&] { marker->Close(); });
     throw;
   }
+}
+
+void Marker::LockInTable(os::LockSet& table_locks) {
+  life_in_table_ = {};
+  std::optional<os::LockSet::Lock> lock =
+      table_locks.Wait({{kLifeBytesInTable + *own_}}, os::LockMode::kShared, kDeathTimeout);
+  if (!lock) Fail(Code::kLocked, path(), ": another user has locked the whole of the table file.");
+  life_in_table_ = std::move(*lock);
 }
 
 void Marker::Initialize() {
@@ -135,15 +148,29 @@ void Marker::Free() {
   WriteState(*own_, kFree);
   own_.reset();
   life_ = {};
+  life_in_table_ = {};
 }
 
-std::vector<Orphan> Marker::Orphans() {
+// False if the writer lives, or has left in good order.
+bool Marker::AwaitDeath(size_t number, os::File& table) {
+  bool dead = false;
+  os::Retry(kDeathTimeout, [&] {
+    dead = file_->IsFree({kLifeBytes + number}, os::LockMode::kShared);
+    return dead || !table.IsFree({kLifeBytesInTable + number}, os::LockMode::kExclusive) ||
+           ReadStates()[number] == kFree;
+  });
+  return dead;
+}
+
+std::vector<Orphan> Marker::Orphans(os::File* table) {
   std::vector<Orphan> orphans;
   const Buffer states = ReadStates();
   for (size_t number = 0, end = TrimRight(states, kFree).size(); number < end; ++number) {
     if (states[number] == kFree || number == own_) continue;
     const os::Range life{kLifeBytes + number};
-    if (!file_->IsFree(life, os::LockMode::kShared)) continue;
+    if (!(table != nullptr ? AwaitDeath(number, *table)
+                           : file_->IsFree(life, os::LockMode::kShared)))
+      continue;
     // Its writer may have left in good order meanwhile, and another may have come.
     const std::optional<os::LockSet::Lock> lock = locks_.Try({life}, os::LockMode::kShared);
     const uint8_t state = lock ? ReadStates()[number] : kFree;

@@ -31,13 +31,18 @@ struct Orphan {
 // The file beside a table that says who is writing to it. Each writer fills a slot, durably,
 // before its first write, and locks it for as long as it lives. It frees the slot once its writes
 // are synced. So a slot that is filled and not locked means a crash.
+//
+// The system frees a dead process's locks one file at a time. So the writer also locks a byte of
+// the table, which comes free together with its record locks.
 class Marker {
  public:
   // Null if the table has none.
   static std::unique_ptr<Marker> Open(os::FileSystem& files, const std::string& table,
                                       bool writable);
   // Makes the file if need be, and takes a free slot.
-  static std::unique_ptr<Marker> Claim(os::FileSystem& files, const os::File& table);
+  // `table_locks` must outlive it.
+  static std::unique_ptr<Marker> Claim(os::FileSystem& files, const os::File& table,
+                                       os::LockSet& table_locks);
 
   Marker(os::FileSystem& files, std::unique_ptr<os::File> file, bool writable)
       : files_(files), file_(std::move(file)), writable_(writable) {}
@@ -47,12 +52,15 @@ class Marker {
   // For the writer that claimed a slot. Only Announce and Sync are durable.
   void Announce(const Slot& slot);
   void SetActive(bool active);
+  void LockInTable(os::LockSet& table_locks);
   void Sync() { file_->Sync(); }
   void Free();
 
   // Throws Error(kCorrupt) or Error(kUnsupported) if the file is not understood.
   void Verify() { ReadHead(*file_, FileKind::kMarker); }
-  std::vector<Orphan> Orphans();
+  // With `table`, it waits for writers that have lost their locks there and not yet here. A slot
+  // that was claimed with that file must be this object's own.
+  std::vector<Orphan> Orphans(os::File* table = nullptr);
   // Whether a writer, living or not, has a slot with this id.
   bool Has(uint64_t id);
 
@@ -77,12 +85,14 @@ class Marker {
   void WriteSlot(size_t number, const Slot& slot);
   void WriteState(size_t number, uint8_t state);
   void Initialize();
+  bool AwaitDeath(size_t number, os::File& table);
 
   os::FileSystem& files_;
   std::unique_ptr<os::File> file_;
   bool writable_;
   os::LockSet locks_{file_};
   std::optional<size_t> own_;
+  os::LockSet::Lock life_in_table_;
   os::LockSet::Lock life_;
   bool announced_ = false;
   std::unordered_map<uint32_t, os::LockSet::Lock> reserved_;

@@ -127,6 +127,27 @@ test('a torn tail is ignored and then overwritten, and earlier damage is reporte
   expect(() => actionsOf(file)).toFailWith('UNSUPPORTED', 'version 9');
 });
 
+test('a writer does not cut off what follows damage in the log', () => {
+  const { db, accounts } = createBank(database(undefined, { log: true }));
+  const other = openBank(database(db.dir));
+  for (const recno of [1, 2, 3]) other.db.transaction(() => other.accounts.delete(recno));
+  const sound = fs.readFileSync(db.logFile)[100];
+  poke(db.logFile, 100, [sound ^ 1]);
+  db.transaction(() => accounts.delete(4));
+  expect(() => actionsOf(db.logFile)).toFailWith('CORRUPT');
+  poke(db.logFile, 100, [sound]);
+  expect(actionsOf(db.logFile)).toEqual(['delete 1', 'delete 2', 'delete 3', 'delete 4']);
+});
+
+test.each([0, 32])('a log that is cut to %i bytes while it is open starts again', (size) => {
+  const { db, accounts } = createBank(database(undefined, { log: true }));
+  for (const recno of [1, 2]) db.transaction(() => accounts.delete(recno));
+  fs.truncateSync(db.logFile, size);
+  accounts.appendMany([{ ID: 21 }, { ID: 22 }, { ID: 23 }]);
+  database(db.dir).open('accounts').delete(3);
+  expect(actionsOf(db.logFile)).toEqual(['append 21', 'append 22', 'append 23', 'delete 3']);
+});
+
 describe('rolling forward', () => {
   /** Backups from along the way, the log, and the last state. */
   function history(dialect) {

@@ -60,7 +60,7 @@ test('a read-only user refuses half a transaction, and changes nothing', () => {
   expect(snapshot(dir)).toEqual(before);
 });
 
-test('a transaction over two folders is recovered from either', () => {
+test('a transaction over two folders is recovered from either, also if one was renamed', () => {
   const dir = scratchDir();
   fs.mkdirSync(path.join(dir, 'sub'));
   const db = database(dir);
@@ -83,6 +83,11 @@ test('a transaction over two folders is recovered from either', () => {
       table.close();
     }
   }
+
+  const copy = copyOf(dir);
+  fs.renameSync(path.join(copy, 'sub'), path.join(copy, 'away'));
+  recover(copy);
+  expect(database(copy).open('away/b').get(1).N).toBe(1);
 });
 
 describe('what another program wrote after the crash stays', () => {
@@ -137,6 +142,8 @@ describe('a journal that is not as it was written', () => {
 
   test.each([
     ['damage', (file) => poke(file, 900, [0xff, 0xfe]), 'CORRUPT', 'damaged'],
+    ['a lost head', (file) => poke(file, 0, Buffer.alloc(32)), 'CORRUPT', 'byte 0'],
+    ['an empty file', (file) => fs.truncateSync(file), 'CORRUPT', 'byte 0'],
     ['a later version', (file) => poke(file, 8, [2]), 'UNSUPPORTED', 'version 2'],
     ['its loss', (file) => fs.rmSync(file), 'NEEDS_RECOVERY', 'missing'],
   ])('stops recovery at %s, until that is forced', (_, harm, code, words) => {
