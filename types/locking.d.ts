@@ -31,5 +31,4 @@ export interface LockingCalls {
    * end at once. Keep them alive for as long as the thread runs.
    */
   setInterruptFlag(flag: Uint8Array): void;
-  interrupted(): boolean;
 }

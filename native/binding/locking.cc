@@ -102,8 +102,6 @@ void SetInterruptFlag(const Call& call) {
   os::SetInterruptFlag(reinterpret_cast<const Flag*>(bytes));
 }
 
-bool Interrupted(const Call& /*call*/) { return os::Interrupted(); }
-
 }  // namespace
 
 void ExportLocking(Exports& exports) {
@@ -118,7 +116,6 @@ void ExportLocking(Exports& exports) {
   exports.Add<TableRefresh>("tableRefresh");
   exports.Add<RecordMemo>("recordMemo");
   exports.Add<SetInterruptFlag>("setInterruptFlag");
-  exports.Add<Interrupted>("interrupted");
 }
 
 }  // namespace xbase::binding

@@ -240,6 +240,7 @@ describeForms(['local', 'worker', 'remote'], (open) => {
 
     const cursor = await query.cursor();
     expect([await cursor.bottom(), await cursor.skip(-1), cursor.recno]).toEqual([true, true, 3]);
+    expect([await cursor.get('id'), await cursor.get('ACCOUNTS->BALANCE')]).toEqual([3, 100]);
     expect([await cursor.row(), await cursor.skip(2), cursor.eof]).toEqual([rows[1], false, true]);
     await cursor.close();
 

@@ -13,6 +13,7 @@ const {
   closing,
   createAccounts,
   expectFailure,
+  sharedServer,
   sleep,
   startScript,
   startServer,
@@ -21,11 +22,18 @@ const {
 
 const SERVE = `console.log((await remote.serve(args)).url);`;
 
-function folderWithAccounts(count) {
-  const db = database(scratchDir());
+const shared = sharedServer();
+
+function folderWithAccounts(count, dir = scratchDir()) {
+  const db = database(dir);
   createAccounts(db, count);
   db.close();
   return db.dir;
+}
+
+function servedAccounts(count) {
+  folderWithAccounts(count, shared.dir);
+  return shared;
 }
 
 /** A client that has changed the first account in a transaction. */
@@ -38,7 +46,7 @@ async function halfway(url) {
 }
 
 test('each connection is its own user, and one that waits holds up no other', async () => {
-  const { dir, client } = await startServer({ dir: folderWithAccounts() });
+  const { dir, client } = servedAccounts();
   const open = async (lockTimeout) => (await client({ lockTimeout })).open('accounts');
   const [holder, waiter, other] = await Promise.all([0, Infinity, 0].map(open));
   const local = database(dir, { lockTimeout: 0 }).open('accounts');
@@ -55,7 +63,7 @@ test('each connection is its own user, and one that waits holds up no other', as
 });
 
 test('a client that is killed as it waits for a lock is rolled back, and its locks are freed', async () => {
-  const { dir, url } = await startServer({ dir: folderWithAccounts() });
+  const { dir, url } = servedAccounts();
   const local = database(dir).open('accounts');
   local.lock(2);
   const victim = startScript(
@@ -96,7 +104,7 @@ test('a query without end holds up no other client, and stops for a signal or a 
 });
 
 test("what a vanished client's cursor had not yet written is dropped", async () => {
-  const { dir, url } = await startServer({ dir: folderWithAccounts() });
+  const { dir, url } = servedAccounts();
   const local = database(dir).open('accounts');
   const cable = await startCable(url);
   const accounts = await (await connect(cable.url, { token: TOKEN })).open('accounts');
@@ -121,7 +129,7 @@ test('when the network falls silent, each end gives the other up', async () => {
 });
 
 test('a change whose answer is lost says that its outcome is unknown', async () => {
-  const { dir, url } = await startServer({ dir: folderWithAccounts() });
+  const { dir, url } = servedAccounts();
   const local = database(dir).open('accounts');
   const cable = await startCable(url);
   const deafen = () => void (cable.down = false);
@@ -220,7 +228,7 @@ const TRANSFER = `
 
 test('50 clients that make transfers conserve the total while 20 are killed', async () => {
   const accounts = 30;
-  const { dir, url } = await startServer({ dir: folderWithAccounts(accounts) });
+  const { dir, url } = servedAccounts(accounts);
   const rounds = Number(process.env.XBASEDB_TRANSFER_ROUNDS ?? 8);
   const groups = [rounds, rounds, rounds, 1e9, 1e9].map((rounds, seed) =>
     startScript(TRANSFER, { url, token: TOKEN, accounts, rounds, seed: seed + 1 }),

@@ -6,7 +6,7 @@ export interface Abortable {
   signal?: AbortSignal;
 }
 
-export const SIGNAL: Rule = {
+const SIGNAL: Rule = {
   expected: 'an AbortSignal',
   accepts: (value) => OBJECT.accepts(value) && 'throwIfAborted' in (value as object),
 };

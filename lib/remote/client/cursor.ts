@@ -1,5 +1,6 @@
 import type { SeekOptions } from '../../api/cursor';
 import type { FieldName, ReadOptions, Shaped, Writable } from '../../api/types';
+import type { Value } from '../../codec/field-readers';
 import type { Row } from '../../codec/row-reader';
 import type { Key } from '../../tags/key-value';
 import type { CursorState } from '../wire/shapes';
@@ -76,6 +77,12 @@ export class AsyncPlace {
 export class AsyncQueryCursor<R extends object = Row> extends AsyncPlace {
   row(): Promise<R> {
     return this.handle.call('cursor.row');
+  }
+
+  get<Name extends FieldName<R>>(name: Name): Promise<R[Name]>;
+  get(name: string): Promise<Value>;
+  get(name: string): Promise<unknown> {
+    return this.handle.call('cursor.get', [name]);
   }
 }
 

@@ -12,10 +12,11 @@ import type {
   Shaped,
   TagInfo,
 } from '../../api/types';
-import type { Table } from '../../api/table';
 import { checkArgument, FUNCTION } from '../../base/arguments';
 import type { Row } from '../../codec/row-reader';
 import type { TableDialect } from '../../files/dialect';
+import type { LockTarget } from '../../table/sharing';
+import type { SharingSettings } from '../../table/sharing-options';
 import type { CheckResult } from '../../table/upkeep';
 import { Warnings } from '../../table/warnings';
 import type { Key } from '../../tags/key-value';
@@ -31,7 +32,6 @@ import { AsyncQuery } from './query';
 import { type AsyncRows, RemoteRows, type RowsOrigin } from './rows';
 import { callWithRows, plainRow, type RowSource } from './upload';
 
-type LockTarget = Parameters<Table['holdsLock']>[0];
 type LongWork = ProgressOptions & Abortable;
 
 /** A `Table` whose methods give promises, and whose rows come by async iterator. */
@@ -185,7 +185,7 @@ export class AsyncTable<R extends object = Row> {
     return this.#handle.call('table.refresh');
   }
 
-  configure(options: Parameters<Table['configure']>[0]): Promise<void> {
+  configure(options: SharingSettings): Promise<void> {
     return this.#handle.call('table.configure', [options]);
   }
 

@@ -13,7 +13,7 @@ import { forbiddenToReaders, type Service, tooManyHandles, unlisted } from './se
 
 /** A read-only table refuses changes itself. These make or remove files, or keep writers out. */
 const FORBIDDEN_TO_READERS =
-  /^(d4create.*|d4remove|i4create|i4tagAdd|i4tagRemove|d4lock(?!Test).*|relate4lock.*|code4lock|code4optAll)$/;
+  /^(d4create.*|d4remove|i4create|i4tagAdd|i4tagRemove|d4lock.*|relate4lock.*|code4lock|code4optAll)$/;
 /** Fields, indexes and tags are as many as the open tables have, so they do not count as handles. */
 const COUNTED_KINDS = ['DATA4', 'RELATE4', 'EXPR4'];
 const OPENS_COUNTED = /^(d4create.*|d4open.*|relate4init|relate4createSlave|expr4parse)$/;
