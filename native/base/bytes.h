@@ -74,6 +74,24 @@ inline uint8_t* CopyBytes(uint8_t* to, Bytes from) {
   return to + from.size();
 }
 
+// As memcpy. For a few bytes, moves of a fixed size that overlap each other beat the call.
+inline void CopyShort(uint8_t* to, const uint8_t* from, size_t size) {
+  if (size >= 16) {
+    for (size_t i = 0; i + 16 < size; i += 16) std::memcpy(to + i, from + i, 16);
+    std::memcpy(to + size - 16, from + size - 16, 16);
+  } else if (size >= 8) {
+    std::memcpy(to, from, 8);
+    std::memcpy(to + size - 8, from + size - 8, 8);
+  } else if (size >= 4) {
+    std::memcpy(to, from, 4);
+    std::memcpy(to + size - 4, from + size - 4, 4);
+  } else if (size > 0) {
+    to[0] = from[0];
+    to[size / 2] = from[size / 2];
+    to[size - 1] = from[size - 1];
+  }
+}
+
 // Fills `to` with `from`, cut or padded on the right.
 inline void CopyPadded(MutableBytes to, Bytes from, uint8_t pad) {
   const size_t size = std::min(to.size(), from.size());

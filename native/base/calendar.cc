@@ -3,7 +3,7 @@
 #include <array>
 #include <ctime>
 
-#include "base/number_text.h"
+#include "base/bytes.h"
 
 namespace xbase {
 namespace {
@@ -20,8 +20,9 @@ int DaysInMonth(int year, int month) {
   return kDays[month - 1] + (month == 2 && leap ? 1 : 0);
 }
 
-int DaysBeforeYear(int year) { return 365 * year + year / 4 - year / 100 + year / 400; }
-int DaysBeforeMonth(int months_since_march) { return (153 * months_since_march + 2) / 5; }
+// Unsigned, since that divides in fewer steps.
+unsigned DaysBeforeYear(unsigned year) { return 365 * year + year / 4 - year / 100 + year / 400; }
+unsigned DaysBeforeMonth(unsigned months_since_march) { return (153 * months_since_march + 2) / 5; }
 
 }  // namespace
 
@@ -29,29 +30,35 @@ int ToJulian(CivilDate date) {
   if (date.year < 1 || date.year > 9999 || date.month < 1 || date.month > 12) return 0;
   if (date.day < 1 || (date.day > 28 && date.day > DaysInMonth(date.year, date.month))) return 0;
   const int year = date.year - (date.month < 3 ? 1 : 0);
-  return kMarchOfYearZero + DaysBeforeYear(year) + DaysBeforeMonth((date.month + 9) % 12) +
+  const int month = date.month + (date.month < 3 ? 9 : -3);
+  return kMarchOfYearZero + static_cast<int>(DaysBeforeYear(year) + DaysBeforeMonth(month)) +
          date.day - 1;
 }
 
 CivilDate FromJulian(double julian) {
   if (!(julian >= kFirstDay && julian < kLastDay + 1)) return {};
-  const int days = static_cast<int>(julian) - kMarchOfYearZero;
-  int year = static_cast<int>((int64_t{days} + 2) * 400 / 146097);
-  if (DaysBeforeYear(year) > days) --year;
-  const int day_of_year = days - DaysBeforeYear(year);
-  const int month = (5 * day_of_year + 2) / 153;
-  return {year + (month >= 10 ? 1 : 0), (month + 2) % 12 + 1,
-          day_of_year - DaysBeforeMonth(month) + 1};
+  // Counted in quarter days, centuries and the years within one have fixed lengths.
+  const unsigned quarters = 4 * (static_cast<unsigned>(julian) - kMarchOfYearZero) + 3;
+  const unsigned in_century = quarters % 146097 | 3;
+  const unsigned year = quarters / 146097 * 100 + in_century / 1461;
+  const unsigned day_of_year = in_century % 1461 / 4;
+  const unsigned month = (5 * day_of_year + 2) / 153;
+  const unsigned next_year = month >= 10 ? 1 : 0;
+  return {static_cast<int>(year + next_year), static_cast<int>(month + 3 - 12 * next_year),
+          static_cast<int>(day_of_year - DaysBeforeMonth(month) + 1)};
 }
 
 int ParseDate(const uint8_t* text) {
-  int value = 0;
-  for (int i = 0; i < 8; ++i) {
-    // Some writers pad a month or day with a blank in place of a zero.
-    if (!IsDigit(text[i]) && !(text[i] == ' ' && (i == 4 || i == 6))) return 0;
-    value = value * 10 + (text[i] & 0x0F);
-  }
-  return ToJulian({value / 10000, value / 100 % 100, value % 100});
+  constexpr uint64_t kEachByte = 0x0101010101010101;
+  auto word = LoadLe<uint64_t>(text);
+  // Some writers pad a month or day with a blank in place of a zero.
+  if (text[4] == ' ') word |= uint64_t{'0'} << 32;
+  if (text[6] == ' ') word |= uint64_t{'0'} << 48;
+  const uint64_t digits = word ^ kEachByte * '0';
+  if (((digits | (digits + kEachByte * 6)) & kEachByte * 0xF0) != 0) return 0;
+  const uint64_t pairs = digits * 10 + (digits >> 8);
+  const auto pair = [pairs](int index) { return static_cast<int>(pairs >> 16 * index & 0xFF); };
+  return ToJulian({pair(0) * 100 + pair(1), pair(2), pair(3)});
 }
 
 void FormatDate(double julian, uint8_t* out) {
@@ -59,7 +66,12 @@ void FormatDate(double julian, uint8_t* out) {
   if (date.year == 0) {
     std::fill_n(out, 8, ' ');
   } else {
-    FormatDigits(date.year * 10000 + date.month * 100 + date.day, {out, 8});
+    // Four numbers below 100, side by side, are split into digits at once.
+    const uint64_t year = date.year;
+    const uint64_t pairs = year / 100 | year % 100 << 16 | static_cast<uint64_t>(date.month) << 32 |
+                           static_cast<uint64_t>(date.day) << 48;
+    const uint64_t tens = pairs * 103 >> 10 & 0x000F000F000F000F;
+    StoreLe(out, tens | (pairs - tens * 10) << 8 | 0x3030303030303030);
   }
 }
 

@@ -20,25 +20,12 @@ constexpr size_t kDigits = size_t{1} << 16;
 constexpr size_t kFewItems = 24;
 
 // The eight bytes of `item` from `depth` as a big-endian number, with zeros past its end.
-uint64_t Window(const uint8_t* item, size_t size, size_t depth) {
+inline uint64_t Window(const uint8_t* item, size_t size, size_t depth) {
   if (depth + 8 <= size) return LoadBe<uint64_t>(item + depth);
   if (size >= 8) return LoadBe<uint64_t>(item + size - 8) << 8 * (depth + 8 - size);
   uint64_t window = 0;
   for (size_t i = depth; i < size; ++i) window |= uint64_t{item[i]} << (56 - 8 * (i - depth));
   return window;
-}
-
-// Fixed-size moves that may overlap each other beat a call to memcpy on items this small.
-void MoveItem(uint8_t* to, const uint8_t* from, size_t size) {
-  if (size >= 16) {
-    for (size_t i = 0; i + 16 < size; i += 16) std::memcpy(to + i, from + i, 16);
-    std::memcpy(to + size - 16, from + size - 16, 16);
-  } else if (size >= 8) {
-    std::memcpy(to, from, 8);
-    std::memcpy(to + size - 8, from + size - 8, 8);
-  } else {
-    std::memcpy(to, from, size);
-  }
 }
 
 // Orders `words` by all but their index bits, to within runs of kFewItems.
@@ -92,7 +79,7 @@ class BucketSorter {
     std::iota(words_.data(), words_.data() + count, 0);
     Order(words_.data(), count, depth);
     for (size_t i = 0; i < count; ++i)
-      MoveItem(to + i * size, from + words_[i] % kLargestBucket * size, size);
+      CopyShort(to + i * size, from + words_[i] % kLargestBucket * size, size);
   }
 
  private:
@@ -181,7 +168,7 @@ class Sorter {
       if (total > start) buckets.push_back({start * size_, size_t{total} - start});
     }
     for_each_item([to, size = size_](const uint8_t* item, uint32_t& place) {
-      MoveItem(to + place++ * size, item, size);
+      CopyShort(to + place++ * size, item, size);
     });
     return buckets;
   }

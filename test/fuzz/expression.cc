@@ -12,7 +12,7 @@ constexpr uint32_t kRecordLength = 96;
 void Run(Bytes input) {
   // Each in memory of its own, so that reading past one is noticed.
   const Buffer first(input.begin(), input.begin() + kRecordLength);
-  const Buffer second(input.begin() + kRecordLength, input.begin() + 2 * kRecordLength);
+  const Buffer second(input.begin() + kRecordLength, input.begin() + kRecordLength + kRecordLength);
   const std::array<const uint8_t*, 3> records = {first.data(), second.data(), first.data()};
   const std::array<uint32_t, 3> recnos = {1, 2, UINT32_MAX};
   const expr::MemoReader memos = [](Bytes field, Buffer& out) {

@@ -1,8 +1,10 @@
 #include "index/cdx/editor.h"
 
+#include "index/cdx/splice.h"
+
 namespace xbase::cdx {
 
-size_t Editor::Find(Bytes key, uint32_t recno) {
+const uint8_t* Editor::Descend(Bytes key, uint32_t recno) {
   const size_t stride = tree_.shape().stride();
   target_.resize(key.size() + 4);
   StoreBe(CopyBytes(target_.data(), key), recno);
@@ -17,8 +19,13 @@ size_t Editor::Find(Bytes key, uint32_t recno) {
     offset = LoadBe<uint32_t>(page + kInteriorStart + (index + 1) * stride - 4);
     page = tree_.Peek(offset);
   }
-  tree_.Unpack(offset, page, node_);
-  return SearchEntries(node_.entry(0), node_.size(), stride, target_, false);
+  node_.offset = offset;
+  return page;
+}
+
+size_t Editor::Find(const uint8_t* leaf) {
+  tree_.Unpack(node_.offset, leaf, node_);
+  return SearchEntries(node_.entry(0), node_.size(), tree_.shape().stride(), target_, false);
 }
 
 bool Editor::IsTarget(size_t index) const {
@@ -27,14 +34,22 @@ bool Editor::IsTarget(size_t index) const {
 }
 
 void Editor::Insert(Bytes key, uint32_t recno) {
-  const size_t index = Find(key, recno);
+  const uint8_t* leaf = Descend(key, recno);
+  if (SpliceIn(tree_.shape(), leaf, key, recno, page_))
+    return tree_.file().Write(node_.offset, page_);
+  const size_t index = Find(leaf);
   if (IsTarget(index)) return;
   node_.Insert(index, target_.data(), 0);
   Store(index);
 }
 
 bool Editor::Remove(Bytes key, uint32_t recno) {
-  const size_t index = Find(key, recno);
+  const uint8_t* leaf = Descend(key, recno);
+  if (SpliceOut(tree_.shape(), leaf, key, recno, page_)) {
+    tree_.file().Write(node_.offset, page_);
+    return true;
+  }
+  const size_t index = Find(leaf);
   if (!IsTarget(index)) return false;
   node_.Erase(index);
   Store(index);

@@ -31,8 +31,10 @@ class Editor {
     uint32_t offset = kNoPage;
   };
 
-  // Loads the leaf where the entry belongs into `node_`. Returns its place there.
-  size_t Find(Bytes key, uint32_t recno);
+  // The leaf where the entry belongs. Its offset goes to `node_`.
+  const uint8_t* Descend(Bytes key, uint32_t recno);
+  // Loads that leaf into `node_`. Returns the entry's place there.
+  size_t Find(const uint8_t* leaf);
   bool IsTarget(size_t index) const;
 
   // Writes `node_`, which was changed at `index`, and mends the pages above it.

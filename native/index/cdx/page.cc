@@ -25,6 +25,16 @@ bool LeafReader::IsSound() const {
          trail_bits_ <= 8 && duplicate_bits_ + trail_bits_ < 8 * width_ && slots_end() <= kPageSize;
 }
 
+bool LeafReader::WriteSlot(Page& out, size_t index, uint32_t recno, size_t duplicate,
+                           size_t trail) const {
+  if ((recno & recno_mask_) != recno || recno_mask_ >> counts_shift_ != 0 ||
+      duplicate >> duplicate_bits_ != 0 || trail >> trail_bits_ != 0)
+    return false;
+  const uint64_t word = (uint64_t{trail} << duplicate_bits_ | duplicate) << counts_shift_ | recno;
+  std::memcpy(&out[kLeafStart + index * width_], &word, width_);
+  return true;
+}
+
 int LeafReader::Unpack(KeyShape shape, uint8_t* out) const {
   // Copies go 16 bytes at a time and overshoot, into space that is filled afterwards.
   constexpr size_t kStep = 16;
@@ -97,7 +107,7 @@ bool LeafWriter::Add(const uint8_t* key, uint32_t recno, const uint8_t* previous
     std::memcpy(&page_[slot], &word, width_);
   }
   keys_start_ -= size - duplicate;
-  std::memcpy(page_.data() + keys_start_, key + duplicate, size - duplicate);
+  CopyShort(page_.data() + keys_start_, key + duplicate, size - duplicate);
   previous_size_ = size;
   ++count_;
   return true;

@@ -58,6 +58,7 @@ class LeafReader {
 
   bool IsSound() const;
   size_t count() const { return count_; }
+  size_t width() const { return width_; }
   size_t slots_end() const { return kLeafStart + count_ * width_; }
 
   uint32_t RecnoAt(size_t index) const { return static_cast<uint32_t>(Word(index) & recno_mask_); }
@@ -66,6 +67,9 @@ class LeafReader {
     return {static_cast<uint32_t>(counts & ((1U << duplicate_bits_) - 1)),
             static_cast<uint32_t>(counts >> duplicate_bits_)};
   }
+
+  // Fills a slot of `out`, a page with this one's widths. False if they cannot hold the values.
+  bool WriteSlot(Page& out, size_t index, uint32_t recno, size_t duplicate, size_t trail) const;
 
   // Writes each entry to `out` as an interior page would hold it, less the child. `out` has 16
   // bytes to spare. Returns how many bytes of the page are free, or -1 if the keys are damaged.

@@ -59,6 +59,9 @@ const uint8_t* Tree::Peek(uint32_t offset) const {
   if (offset % kPageSize != 0 || offset < kHeaderSize) FailAt(offset, "no page can start there");
   const uint8_t* page = file_.Peek(offset, kPageSize);
   if (page == nullptr) FailAt(offset, "it lies past the end of the file");
+  // A search touches most of the page, and would otherwise wait for its lines one by one.
+  constexpr size_t kLine = 64;
+  for (size_t line = 0; line < kPageSize; line += kLine) Prefetch(page + line);
   const size_t count = EntryCount(page);
   if (IsLeaf(page) ? !LeafReader(page).IsSound()
                    : count == 0 || kInteriorStart + count * shape_.stride() > kPageSize) {

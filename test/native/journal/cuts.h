@@ -63,7 +63,8 @@ class Cutter {
         const bool needs_room =
             step == MemoryFiles::Step::kGrow || step == MemoryFiles::Step::kCreate;
         if (fault == Fault::kFullDisk && !needs_room) return;
-        if (++steps <= target || (fault == Fault::kOnce && steps > target + 1)) return;
+        ++steps;
+        if (steps <= target || (fault == Fault::kOnce && steps > target + 1)) return;
         Fail(fault == Fault::kFullDisk ? Code::kDiskFull : Code::kIo, path, ": injected.");
       };
       std::string message;

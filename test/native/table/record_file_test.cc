@@ -92,7 +92,8 @@ TEST_CASE("Gathering gives records in the order asked, and notices a file that h
   CachedFile file(table.cache, table.Open());
   RecordFile records(file);
   std::vector<uint32_t> recnos;
-  for (uint32_t i = 0; i < 600; ++i) recnos.push_back(1 + i * i * 7 % kCount);
+  recnos.resize(600);
+  for (uint32_t i = 0; i < recnos.size(); ++i) recnos[i] = 1 + i * i * 7 % kCount;
   Buffer out(recnos.size() * 4);
   records.Gather(recnos, out.data());
   std::vector<uint32_t> found;
