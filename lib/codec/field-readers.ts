@@ -4,6 +4,7 @@ import { show } from '../base/wording';
 import { instantToDate, isCalendarDate, isInstant, julianDay, MS_PER_DAY } from '../date/calendar';
 import { formatInstant } from '../date/iso';
 import { getEncoding } from './encoding';
+import { withInlineText } from './inline-readers';
 import { currency, double, double7, integer, integer7, isUnset, number } from './number-readers';
 import type { Factory, FieldReader, ReadSettings, Value } from './reading';
 import type { Field, Storage } from './schema';
@@ -40,8 +41,9 @@ function variableLength({ offset, length, shortBit }: Field, bytes: Buffer, at: 
 const text: Factory = (field, settings) => {
   const { offset, length } = field;
   const decode = decoderOf(field, settings);
-  return (bytes, at) =>
+  const read: FieldReader = (bytes, at) =>
     decode(bytes, at + offset, trimmedEnd(bytes, at + offset, at + offset + length));
+  return withInlineText(read, field, decode);
 };
 
 const varchar: Factory = (field, settings) => {

@@ -1,5 +1,6 @@
 import { generate, literal } from './codegen';
 import { fieldReader, type FieldReader, type ReadSettings, type Value } from './field-readers';
+import { inlineOf } from './inline-readers';
 import type { Field, Schema } from './schema';
 
 export const DELETED_MARK = 0x2a;
@@ -18,15 +19,29 @@ const META: Columns = [
   ['$deleted', (bytes, at) => bytes[at] === DELETED_MARK],
 ];
 
-/** One object literal gives every row the same shape, and lets the readers be inlined. */
+/** Past this many columns, inline text would make the function too large to be optimized. */
+const MOST_INLINED = 24;
+
+/** One object literal gives every row the same shape. */
 export function compileRowReader(columns: Columns): RowReader {
-  const bindings = Object.fromEntries(columns.map(([, read], i) => [`read${i}`, read]));
+  const bindings: Record<string, unknown> = { seen: undefined, view: undefined };
+  const steps = columns.map(([, read], i) => {
+    const inline = i < MOST_INLINED ? inlineOf(read) : undefined;
+    bindings[`read${i}`] = read;
+    if (inline === undefined) return `const value${i} = read${i}(bytes, at, recno);`;
+    bindings[`aid${i}`] = inline.aid;
+    return `let value${i}; { ${inline.source(`value${i}`, `read${i}`, `aid${i}`)} }`;
+  });
   // Written plainly, __proto__ would set the prototype.
   const property = (key: string): string =>
     key === '__proto__' ? `[${literal(key)}]` : literal(key);
-  const properties = columns.map(([key], i) => `${property(key)}: read${i}(bytes, at, recno)`);
-  const generated = generate(bindings, `(bytes, at, recno) => ({ ${properties.join(', ')} })`) as
-    RowReader | undefined;
+  const source = `(bytes, at, recno) => {
+    if (bytes !== seen) view = new DataView((seen = bytes).buffer, bytes.byteOffset, bytes.length);
+    const words = view;
+    ${steps.join('\n')}
+    return { ${columns.map(([key], i) => `${property(key)}: value${i}`).join(', ')} };
+  }`;
+  const generated = generate(bindings, source) as RowReader | undefined;
   return (
     generated ??
     ((bytes, at, recno) =>

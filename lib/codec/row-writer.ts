@@ -136,6 +136,13 @@ export class RowWriter {
 
   /** Adds the fields that `row` has to `patch`. `$deleted` and `$recno` are ignored. */
   patch(row: unknown, patch: Patch): void {
+    if (this.#isPlain(row)) {
+      for (const key in row) {
+        const value = row[key];
+        if (value !== undefined) this.patchField(this.#schema.get(key), value, patch);
+      }
+      return;
+    }
     assertRow(row);
     for (const [field, value] of this.#fieldsOf(row)) this.patchField(field, value, patch);
   }
@@ -164,6 +171,17 @@ export class RowWriter {
     } catch (error) {
       throw located(error, `field ${field.key}`);
     }
+  }
+
+  /** Whether `row` is an object literal with some fields, each spelt as in the header. */
+  #isPlain(row: unknown): row is Values {
+    if (typeof row !== 'object' || row === null || row.constructor !== Object) return false;
+    let some = false;
+    for (const key in row) {
+      if (this.#schema.find(key)?.key !== key) return false;
+      some = true;
+    }
+    return some;
   }
 
   #fieldsOf(row: Values): Map<Field, unknown> {
