@@ -10,7 +10,10 @@ const path = require('node:path');
 
 const folder = process.argv[2];
 const units = new Map();
-for (const source of fs.readFileSync(path.join(__dirname, '../native/sources.txt'), 'utf8').trim().split(/\s+/)) {
+for (const source of fs
+  .readFileSync(path.join(__dirname, '../native/sources.txt'), 'utf8')
+  .trim()
+  .split(/\s+/)) {
   const unit = `${folder}/${path.posix.dirname(source).replaceAll('/', '-')}.cc`;
   units.set(unit, `${units.get(unit) ?? ''}#include "${source}"\n`);
 }

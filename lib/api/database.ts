@@ -2,13 +2,14 @@ import path from 'node:path';
 
 import { BOOLEAN, checkArgument, checkOptions, integer, NAME, type Rules } from '../base/arguments';
 import { XbaseError } from '../base/errors';
+import { SORT_BYTES } from '../base/limits';
 import type { Row } from '../codec/row-reader';
 import { planCopy } from '../convert/copy';
 import type { CopyOptions } from '../convert/options';
 import { Folder } from '../files/folder';
 import { JOURNAL_RULES, type JournalOptions, type OpenLogOptions } from '../journal/logging';
 import { createTable, type NewTable } from '../table/create';
-import { Engine } from '../table/engine';
+import { Engine } from './engine';
 import { unlock } from '../table/locks';
 import { COMMON_RULES, type CommonOptions, OPEN_RULES, type OpenOptions } from '../table/options';
 import { cacheOptionsOf } from '../table/sharing-options';
@@ -49,7 +50,7 @@ export class Database {
   constructor(dir = '.', options?: DatabaseOptions) {
     checkArgument('The folder', dir, NAME);
     const {
-      sortMemory = 96 * 2 ** 20,
+      sortMemory = SORT_BYTES,
       confine = false,
       durability,
       log,

@@ -8,8 +8,8 @@ import { openGuarded } from '../journal/guarded-open';
 import { type JournalOptions, Log } from '../journal/logging';
 import { Transactions } from '../journal/transactions';
 import { native } from '../native';
-import type { TableCore } from './core';
-import { fingerprint, type OpenOptions } from './options';
+import type { TableCore } from '../table/core';
+import { fingerprint, type OpenOptions } from '../table/options';
 
 interface Use {
   readonly key: string;

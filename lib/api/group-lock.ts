@@ -8,7 +8,8 @@ import {
   type Rules,
 } from '../base/arguments';
 import { XbaseError } from '../base/errors';
-import type { Engine } from '../table/engine';
+import { LAST_RECNO } from '../base/limits';
+import type { Engine } from './engine';
 import { lockTogether } from '../table/locks';
 import type { LockTarget } from '../table/sharing';
 import type { TableView } from '../table/view';
@@ -28,7 +29,7 @@ interface AnyRequest {
 
 const RULES: Rules<AnyRequest> = {
   table: OBJECT,
-  recno: integer(1, 2 ** 32 - 1),
+  recno: integer(1, LAST_RECNO),
   append: oneOf(true),
   file: oneOf(true),
 };

@@ -13,6 +13,7 @@ import {
   OBJECT,
 } from '../base/arguments';
 import { XbaseError } from '../base/errors';
+import { LAST_RECNO } from '../base/limits';
 import type { Row } from '../codec/row-reader';
 import type { TableDialect } from '../files/dialect';
 import { findNamedIndex } from '../files/index-files';
@@ -42,7 +43,6 @@ import type {
 } from './types';
 import { registerView } from './views';
 
-const LAST_RECNO = 2 ** 32 - 1;
 const STORED_RECNO = integer(1, LAST_RECNO);
 
 function checkRecno(recno: number): number {

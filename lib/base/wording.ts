@@ -41,3 +41,8 @@ export function suggest(wrong: string, names: readonly string[]): string {
     ? `There are ${names.slice(0, 20).join(', ')} and more.`
     : `Use ${either(names)}.`;
 }
+
+/** "1 row", "1,200 rows". */
+export function counted(count: number, noun: string): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
+}

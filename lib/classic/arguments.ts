@@ -1,6 +1,7 @@
 // Checks on the arguments that follow a call's handle.
 
 import { checkArgument, STRING } from '../base/arguments';
+import { LAST_RECNO } from '../base/limits';
 import { show } from '../base/wording';
 import { e4parm, e4parmNull, e4struct } from './error-codes';
 import type { LocalHandle } from './handle';
@@ -36,7 +37,7 @@ export function flag(what: string, value: unknown): number {
 }
 
 export function recordNumber(value: unknown): number {
-  return whole('The record number', value, 1, 2 ** 32 - 1);
+  return whole('The record number', value, 1, LAST_RECNO);
 }
 
 /** An open handle of that kind, which belongs to the same engine instance as `beside`. */

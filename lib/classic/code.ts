@@ -2,7 +2,7 @@ import path from 'node:path';
 
 import { Database, type DatabaseOptions } from '../api/database';
 import { closeAtExit, forgetAtExit } from '../api/exit';
-import type { Engine } from '../table/engine';
+import type { Engine } from '../api/engine';
 import type { Data4 } from './data';
 import { errorText } from './error-text';
 import { LocalHandle } from './handle';

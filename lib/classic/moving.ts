@@ -1,5 +1,6 @@
 // Moving through a table. Each function returns the result code of the move.
 
+import { LAST_RECNO } from '../base/limits';
 import { native } from '../native';
 import { r4after, r4bof, r4eof, r4success } from './constants';
 import type { Data4 } from './data';
@@ -7,8 +8,6 @@ import { e4info } from './error-codes';
 import type { Tag4 } from './indexes';
 import { refuse } from './refusal';
 import { save } from './saving';
-
-export const LAST_RECNO = 2 ** 32 - 1;
 
 /** What every move but a single step starts with. */
 export function leave(data: Data4): void {

@@ -1,7 +1,7 @@
 // A table's structure, for people.
 
 import type { Table } from '../api/table';
-import { counted } from '../transfer/reporter';
+import { counted } from '../base/wording';
 import { Grid } from './grid';
 
 export function fieldLines({ fields }: Table): string[] {

@@ -7,7 +7,7 @@ import type { Command } from 'commander';
 import { Database } from '../api/database';
 import type { Table } from '../api/table';
 import type { OpenOptions } from '../table/options';
-import { CACHE_BYTES, SORT_BYTES } from '../transfer/memory';
+import { CACHE_BYTES } from '../transfer/memory';
 import { lockProtocolOption, repeated } from './arguments';
 import { warn } from './terminal';
 
@@ -34,7 +34,6 @@ export async function withDatabase<T>(
 ): Promise<Awaited<T>> {
   const database = new Database(path.dirname(file), {
     cache: { memory: CACHE_BYTES },
-    sortMemory: SORT_BYTES,
     onWarning: warn,
   });
   try {

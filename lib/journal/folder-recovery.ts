@@ -6,6 +6,7 @@ import path from 'node:path';
 
 import type { Recovered } from '../../types/transactions';
 import { hasCode, withFile, type XbaseError } from '../base/errors';
+import { SORT_BYTES } from '../base/limits';
 import type { Folder } from '../files/folder';
 import { native } from '../native';
 import { sweepStagings } from '../table/staging';
@@ -14,7 +15,6 @@ import { readSettings } from './settings';
 
 const JOURNAL_NAME = /^xbasedb-[\da-f]+\.xbj$/;
 const CACHE_BYTES = 64 * 2 ** 20;
-const SORT_BYTES = 96 * 2 ** 20;
 const NOTHING_UNDONE = { undone: 0, rebuilt: [], torn: [], unchecked: [] };
 
 /** Runs `work` with a database of its own. */

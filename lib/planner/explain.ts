@@ -1,7 +1,7 @@
 // Describes a plan, as data and as text.
 
 import type { JoinType, Limit, Missing, Range } from '../../types/queries';
-import { show } from '../base/wording';
+import { counted, show } from '../base/wording';
 import type { Value } from '../codec/field-readers';
 import type { OpenTag } from '../tags/tag-set';
 import { readCondition } from './formula';
@@ -107,10 +107,6 @@ function tagText(set: RelationSet, tag: OpenTag, given: readonly Range[]): strin
   const more = ranges.splice(MOST_RANGES_SHOWN).length;
   const keys = given.length === 0 ? 'no key' : ranges.join(', ') || 'every key';
   return `tag ${tag.name} (${tag.expression}): ${keys}${more > 0 ? ` and ${more} more` : ''}`;
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 function treeLines(set: RelationSet, tree: TagTree): string[] {

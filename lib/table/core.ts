@@ -3,6 +3,7 @@ import { XbaseError } from '../base/errors';
 import type { Encoding } from '../codec/encoding';
 import { RowWriter } from '../codec/row-writer';
 import { foldName, type Schema } from '../codec/schema';
+import { DEFAULT_EPOCH } from '../date/calendar';
 import type { Scope } from '../expression/scope';
 import { DIALECTS, type TableDialect } from '../files/dialect';
 import { type Folder, stemOf } from '../files/folder';
@@ -69,7 +70,7 @@ export class TableCore {
       encoding,
       asciiCase: guessed,
       flavour: header.style === 'clipper' ? 'clipper' : DIALECTS[facts.dialect].flavour,
-      epoch: options.epoch ?? 1950,
+      epoch: options.epoch ?? DEFAULT_EPOCH,
     };
     const warn = (message: string): void => {
       this.warnings.add(message);

@@ -1,6 +1,7 @@
 // Locks that the caller takes and releases.
 
 import { anyOf, checkArgument, integer, oneOf } from '../base/arguments';
+import { LAST_RECNO } from '../base/limits';
 import { native } from '../native';
 import type { TableCore } from './core';
 import { type LockTarget, Sharing } from './sharing';
@@ -8,7 +9,7 @@ import type { TableView } from './view';
 
 type Wanted = readonly [TableView, LockTarget];
 
-const TARGET = anyOf(integer(1, 2 ** 32 - 1), oneOf('append', 'file'));
+const TARGET = anyOf(integer(1, LAST_RECNO), oneOf('append', 'file'));
 
 function checkTarget(target: LockTarget): LockTarget {
   checkArgument('What is locked', target, TARGET);

@@ -1,5 +1,6 @@
 import type { KeyValue } from '../../types/shapes';
 import { XbaseError } from '../base/errors';
+import { LAST_RECNO } from '../base/limits';
 import { native } from '../native';
 import type { OpenTag } from '../tags/tag-set';
 import type { TableView } from './view';
@@ -62,7 +63,7 @@ export class Position {
           this.#view.core.handle,
           this.#cursor,
           this.record,
-          Math.sign(steps) * Math.min(Math.abs(steps), 2 ** 32 - 1),
+          Math.sign(steps) * Math.min(Math.abs(steps), LAST_RECNO),
         ),
       );
     return this.#settle(steps);

@@ -4,9 +4,15 @@ import { type Field, foldName } from '../codec/schema';
 import type { ScopeTable } from '../expression/scope';
 import { native } from '../native';
 import type { TableCore } from './core';
-import type { Engine } from './engine';
 import type { OpenOptions } from './options';
 import { Writes } from './writes';
+
+/** What a table's handles need of the user that has it open. */
+export interface TableOwner {
+  readonly cores: readonly TableCore[];
+  readonly transactions: { readonly active: boolean; refuse(place: string, action: string): void };
+  release(core: TableCore): void;
+}
 
 /** Which properties a row gets. */
 export interface RowShape {
@@ -18,7 +24,7 @@ export interface RowShape {
 
 /** One handle to an open table, with its own alias and its own way of reading values. */
 export class TableView {
-  readonly engine: Engine;
+  readonly engine: TableOwner;
   readonly options: OpenOptions;
   readonly table: ScopeTable;
   readonly readers: Readers;
@@ -29,8 +35,8 @@ export class TableView {
   readonly #stopListening: (() => void) | undefined;
   #closed = false;
 
-  /** Takes over one use of `core` from {@link Engine.acquire}. */
-  constructor(engine: Engine, core: TableCore, options: OpenOptions) {
+  /** Takes over one use of `core` from `engine`. */
+  constructor(engine: TableOwner, core: TableCore, options: OpenOptions) {
     const { schema, encoding, onNonAscii } = core;
     const {
       alias = core.scope.tables[0].alias,

@@ -5,8 +5,3 @@ export interface Reporter {
   /** Starts a stage of the work. The result hears what share of it is done, from 0 to 1. */
   readonly stage: (name: string) => (done: number) => void;
 }
-
-/** "1 row", "1,200 rows". */
-export function counted(count: number, noun: string): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
-}

@@ -9,7 +9,7 @@ const DIAGRAM = /```text\n([^]*?)```/.exec(
   fs.readFileSync(path.join(ROOT, 'docs/architecture.md'), 'utf8'),
 )[1];
 /** Files that may import from any folder. */
-const EXEMPT = ['lib/index.ts', 'lib/classic/index.ts', 'lib/table/engine.ts'];
+const EXEMPT = ['lib/index.ts', 'lib/classic/index.ts'];
 
 /** The line of each folder in one half of the diagram. */
 function levelsOf(half) {

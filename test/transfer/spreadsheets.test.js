@@ -131,7 +131,7 @@ describe('a legacy code page', () => {
   test('--encoding cannot spoil UTF-8', () => {
     expect(() => imported(CLEAN, { encoding: 'cp866' })).toFailWith(
       'INVALID_ARGUMENT',
-      '--table-encoding',
+      '--to-encoding',
     );
     expect(imported(`\uFEFF${CLEAN}`, { encoding: 'cp866' }).table).toEqual(TABLE);
   });

@@ -1,5 +1,6 @@
 // Changing records, and rewriting a table.
 
+import { LAST_RECNO } from '../../base/limits';
 import { DELETED_MARK } from '../../codec/row-reader';
 import { native } from '../../native';
 import { refresh } from '../../table/locks';
@@ -9,7 +10,7 @@ import { APPENDING, Data4 } from '../data';
 import { buildResult } from '../duplicates';
 import { entry } from '../entry';
 import { e4index, e4transViolation } from '../error-codes';
-import { fetchRecord, LAST_RECNO, leave } from '../moving';
+import { fetchRecord, leave } from '../moving';
 import { refuse } from '../refusal';
 import { rewrite } from '../rewriting';
 import { append, assertEditable, detach, save, writeOver } from '../saving';

@@ -3,8 +3,8 @@ import path from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 
 import type { FieldInfo } from '../../api/types';
+import { counted } from '../../base/wording';
 import type { CopyOptions } from '../../convert/options';
-import { counted } from '../../transfer/reporter';
 import { define, dialectOption, largeFilesOption, wrongCall } from '../arguments';
 import { summaryOf } from '../facts';
 import { onTable, READING, type TableFlags, withDatabase, withTable } from '../tables';

@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 
+import { counted } from '../../base/wording';
 import { DEFAULT_EPOCH } from '../../date/calendar';
 import type { Dialect } from '../../files/dialect';
 import type { ImportOptions } from '../../transfer/import/import';
-import { counted } from '../../transfer/reporter';
 import {
   define,
   delimiter,
@@ -22,7 +22,7 @@ import { print, reporter, warn } from '../terminal';
 interface Flags
   extends Omit<ImportOptions, 'table' | 'tags'>, Omit<TableFlags, 'encoding'>, TagFlags {
   readonly dialect?: Dialect;
-  readonly tableEncoding?: string;
+  readonly toEncoding?: string;
 
   readonly largeFiles?: boolean;
 }
@@ -40,7 +40,7 @@ function year(text: string): number {
 
 async function run(file: string, name: string, flags: Flags): Promise<void> {
   const { importFile } = await import('../../transfer/import/import.js');
-  const { dialect, tableEncoding: encoding, index: indexes, largeFiles, lockProtocol } = flags;
+  const { dialect, toEncoding: encoding, index: indexes, largeFiles, lockProtocol } = flags;
   const table = { dialect, encoding, indexes, largeFiles, lockProtocol, onWarning: warn };
   const told = await reporter();
   const { path, rows, rejected } = importFile(
@@ -82,7 +82,7 @@ export function addImport(program: Command): void {
     .optionsGroup('The table:')
     .addOption(dialectOption('default: foxpro, or vfp if the data needs it'))
     .option('--schema <file>', 'fields as JSON, in the form that "info --json" prints')
-    .option('--table-encoding <name>', 'default: a code page that holds the text, else utf-8')
+    .option('--to-encoding <name>', 'default: a code page that holds the text, else utf-8')
     .option('--index <file>', 'with --append, keep this index current too (repeatable)', repeated)
     .addOption(largeFilesOption())
     .addOption(lockProtocolOption())

@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 
 import { viewOf } from '../../api/views';
 import { XbaseError } from '../../base/errors';
-import { counted } from '../../transfer/reporter';
+import { counted } from '../../base/wording';
 import { filesOf } from '../../transfer/table-files';
 import { define } from '../arguments';
 import { fieldLines, tagLines } from '../facts';

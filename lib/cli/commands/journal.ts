@@ -2,11 +2,11 @@
 
 import type { Command } from 'commander';
 
+import { counted } from '../../base/wording';
 import { type LogEntry, readLog } from '../../journal/read-log';
 import { recover } from '../../journal/recover';
 import { textOf } from '../../transfer/export/columns';
 import { Output } from '../../transfer/output';
-import { counted } from '../../transfer/reporter';
 import { define } from '../arguments';
 import { harmless, print, warn } from '../terminal';
 
@@ -30,7 +30,9 @@ function changesOf({ before, after }: LogEntry): string[] {
 function lineOf(entry: LogEntry): string {
   const { transaction, time, user, action, table, recno } = entry;
   const place = recno === null ? table : `${table} record ${recno}`;
-  return [`#${transaction}`, time, user, action, place, changesOf(entry).join(', ')].join('  ').trimEnd();
+  return [`#${transaction}`, time, user, action, place, changesOf(entry).join(', ')]
+    .join('  ')
+    .trimEnd();
 }
 
 function log(file: string, flags: { json?: boolean }): void {
@@ -66,7 +68,10 @@ export function addRecover(program: Command): void {
   const examples = ['xbasedb recover data', 'xbasedb recover restored --log data/history.xblog'];
   define(program, 'recover', "put a folder's tables in order after a crash", examples)
     .argument('<dir>', 'the folder')
-    .option('--log [file]', 'also roll forward to the end of this log; default: history.xblog there')
+    .option(
+      '--log [file]',
+      'also roll forward to the end of this log; default: history.xblog there',
+    )
     .option('--force', 'go on although a journal is lost, or a table does not fit the log')
     .action(recoverFolder);
 }

@@ -4,6 +4,7 @@ import { type Command, Option } from 'commander';
 
 import { withFile } from '../../base/errors';
 import type { ServeOptions } from '../../remote';
+import { DEFAULT_PORT } from '../../remote/wire/port';
 import { define, lockProtocolOption, repeated, wholeNumber, wrongCall } from '../arguments';
 import type { TableFlags } from '../tables';
 import { print, tell } from '../terminal';
@@ -20,7 +21,6 @@ interface Flags
   readonly idleTransaction?: number;
 }
 
-const DEFAULT_PORT = 7464;
 const EXAMPLES = [
   'xbasedb serve data',
   'xbasedb serve data --host 0.0.0.0 --tls-cert cert.pem --tls-key key.pem --token-file token.txt',

@@ -2,10 +2,10 @@ import tty from 'node:tty';
 
 import type { Command } from 'commander';
 
+import { counted } from '../../base/wording';
 import type { Value } from '../../codec/field-readers';
 import { isNumeric, textOf, titleOf } from '../../transfer/export/columns';
 import { groupsOf } from '../../transfer/export/groups';
-import { counted } from '../../transfer/reporter';
 import { define } from '../arguments';
 import { Grid } from '../grid';
 import { type SelectionFlags, withSelection } from '../selection/flags';

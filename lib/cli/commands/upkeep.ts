@@ -2,7 +2,7 @@
 
 import { type Command, Option } from 'commander';
 
-import { counted } from '../../transfer/reporter';
+import { counted } from '../../base/wording';
 import { define, wrongCall } from '../arguments';
 import { ALONE, onTable, type TableFlags, withTable } from '../tables';
 import { type TagFlags, tagsOf, withTagFlags } from '../tag-flags';

@@ -8,11 +8,11 @@ import { e4authorize, e4connect, e4parm, e4parmNull, e4struct } from '../../clas
 import { defaultSettings, type Settings } from '../../classic/settings';
 import type { CODE4 } from '../../classic/types';
 import type { DialOptions } from '../client/dial';
+import { DEFAULT_PORT } from '../wire/port';
 import { BlockingLine } from './blocking-line';
 import { ServerLink } from './link';
 
 const DEFAULT_HOST = '127.0.0.1';
-const DEFAULT_PORT = 7464;
 
 export interface Code4ConnectOptions extends DialOptions {
   /** The name that the server's log gives this client's changes. */

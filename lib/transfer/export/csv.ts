@@ -1,5 +1,5 @@
+import { counted } from '../../base/wording';
 import type { Output } from '../output';
-import { counted } from '../reporter';
 import { type Selection, titleOf } from './columns';
 import { CsvCells, type CsvOptions } from './csv-cells';
 import { CsvRecords } from './csv-records';

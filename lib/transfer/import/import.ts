@@ -5,15 +5,16 @@ import path from 'node:path';
 import { Database } from '../../api/database';
 import { viewOf } from '../../api/views';
 import { XbaseError } from '../../base/errors';
+import { SORT_BYTES } from '../../base/limits';
 import { Folder } from '../../files/folder';
 import { createTable } from '../../table/create';
-import { Engine } from '../../table/engine';
+import { Engine } from '../../api/engine';
 import type { OpenOptions } from '../../table/options';
 import type { TagDefinition } from '../../tags/tag-changes';
 import { Inputs } from '../input/input';
 import { Source, type SourceOptions } from '../input/source';
 import { filesOf } from '../table-files';
-import { CACHE_BYTES, SORT_BYTES } from '../memory';
+import { CACHE_BYTES } from '../memory';
 import { assertApart } from '../output';
 import type { Reporter } from '../reporter';
 import { designTable } from './design';
@@ -118,7 +119,6 @@ function append(
 ): Imported {
   const database = new Database(folder.root, {
     cache: { memory: CACHE_BYTES },
-    sortMemory: SORT_BYTES,
   });
   try {
     const table = database.open(name, options.table);

@@ -1,12 +1,12 @@
 // The first reading of a file: what is in each column, and which columns are wanted.
 
 import { XbaseError } from '../../base/errors';
-import { show, suggest } from '../../base/wording';
+import { counted, show, suggest } from '../../base/wording';
 import { foldName } from '../../codec/schema';
 import { byteSet } from '../ascii';
 import type { Rows } from '../input/rows';
 import type { Source } from '../input/source';
-import { counted, type Reporter } from '../reporter';
+import { type Reporter } from '../reporter';
 import type { DateRules } from './dates';
 import type { DecimalMark } from './numbers';
 import { Profile, type ProfileRules } from './profile';

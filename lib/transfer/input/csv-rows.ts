@@ -1,8 +1,7 @@
 // CSV as RFC 4180 has it, and as people save it: with any line ends, and blanks around values.
 
-import { show } from '../../base/wording';
+import { counted, show } from '../../base/wording';
 import { BYTES, byteSet } from '../ascii';
-import { counted } from '../reporter';
 import type { Input } from './input';
 import { type Place, Rows } from './rows';
 

@@ -103,7 +103,7 @@ function checkGiven(input: Input, given: string): string {
   if (table?.characters !== undefined && every(input, isUtf8) && !every(input, isAscii)) {
     throw new XbaseError(
       'INVALID_ARGUMENT',
-      `${input.name}: the file is UTF-8, not ${name}. Leave --encoding out. To choose the table's code page, use --table-encoding.`,
+      `${input.name}: the file is UTF-8, not ${name}. Leave --encoding out. To choose the table's code page, use --to-encoding.`,
     );
   }
   return name;
