@@ -23,6 +23,7 @@ import * as locks from '../table/locks';
 import type { LockTarget } from '../table/sharing';
 import type { SharingSettings } from '../table/sharing-options';
 import * as upkeep from '../table/upkeep';
+import type { CheckResult } from '../table/upkeep';
 import type { TableView } from '../table/view';
 import type { Key } from '../tags/key-value';
 import { checkTagDefinition, createTags, dropTag, type TagDefinition } from '../tags/tag-changes';
@@ -345,7 +346,7 @@ export class Table<R extends object = Row> {
   }
 
   /** Checks the table, its memos and every tag against each other. It changes nothing. */
-  check(options?: ProgressOptions): upkeep.CheckResult {
+  check(options?: ProgressOptions): CheckResult {
     return upkeep.check(this.#view.core, progressOf('check()', options));
   }
 

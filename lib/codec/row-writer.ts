@@ -6,7 +6,7 @@ import { generate, literal } from './codegen';
 import { fieldWriter, type FieldWriter, type WriteSettings } from './field-writers';
 import { MemoPack } from './memo-pack';
 import { DELETED_MARK } from './row-reader';
-import { type Field, isMemo, type Schema } from './schema';
+import { type Field, type FlagBit, isMemo, type Schema } from './schema';
 
 type Values = Readonly<Record<string, unknown>>;
 
@@ -31,6 +31,11 @@ export class Patch {
   clear(): void {
     this.mask.fill(0);
     this.memos.size = 0;
+  }
+
+  setBit({ offset, mask }: FlagBit): void {
+    this.values[offset]! |= mask;
+    this.mask[offset]! |= mask;
   }
 
   setDeleted(deleted: boolean): void {
@@ -147,7 +152,8 @@ export class RowWriter {
     for (const [field, value] of this.#fieldsOf(row)) this.patchField(field, value, patch);
   }
 
-  patchField(field: Field, value: unknown, { values, mask, memos }: Patch): void {
+  patchField(field: Field, value: unknown, patch: Patch): void {
+    const { values, mask, memos } = patch;
     const { blank } = this;
     // A memo field's pointer is the engine's to change.
     const end = isMemo(field) ? 0 : field.offset + field.length;
@@ -155,11 +161,8 @@ export class RowWriter {
       values[i] = blank[i]!;
       mask[i] = 0xff;
     }
-    for (const bit of [field.shortBit, field.nullBit]) {
-      if (bit === undefined) continue;
-      values[bit.offset]! |= bit.mask;
-      mask[bit.offset]! |= bit.mask;
-    }
+    if (field.shortBit !== undefined) patch.setBit(field.shortBit);
+    if (field.nullBit !== undefined) patch.setBit(field.nullBit);
     const memosBefore = memos.size;
     this.#writeField(field, value, values, 0, memos);
     if (isMemo(field) && memos.size === memosBefore) memos.add(field, NOTHING);

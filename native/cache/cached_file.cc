@@ -158,12 +158,16 @@ void CachedFile::Flush() {
   if (dirty_frames_ == 0) return;
   // Growth goes first and in order: if the disk is full, nothing yet points into the new part.
   const uint64_t first_new = std::min<uint64_t>(held_.Size() / kFrameSize, frame_of_.size());
-  for (uint64_t page = first_new; page < frame_of_.size(); ++page) {
+  // When there is much to write, the disk starts on each stretch while the next is handed over.
+  constexpr uint64_t kStretch = 256;
+  const bool much = dirty_frames_ >= 4 * kStretch;
+  const auto clean = [&](uint64_t page, uint64_t last_of_stretch) {
     if (frame_of_[page] != kNoFrame) Clean(frame_of_[page]);
-  }
-  for (uint64_t page = first_new; page-- > 0 && dirty_frames_ > 0;) {
-    if (frame_of_[page] != kNoFrame) Clean(frame_of_[page]);
-  }
+    if (much && page % kStretch == last_of_stretch)
+      held_.StartSync({(page - last_of_stretch) * kFrameSize, kStretch * kFrameSize});
+  };
+  for (uint64_t page = first_new; page < frame_of_.size(); ++page) clean(page, kStretch - 1);
+  for (uint64_t page = first_new; page-- > 0 && dirty_frames_ > 0;) clean(page, 0);
 }
 
 void CachedFile::Sync() {
