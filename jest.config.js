@@ -6,5 +6,6 @@ module.exports = {
   testMatch: ['**/*.test.js'],
   transform: {},
   testTimeout: 120_000,
+  maxWorkers: '100%',
   setupFilesAfterEnv: ['<rootDir>/test/support/setup.js'],
 };
