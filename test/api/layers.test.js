@@ -13,9 +13,8 @@ const EXEMPT = ['lib/index.ts', 'lib/classic/index.ts'];
 
 /** The line of each folder in one half of the diagram. */
 function levelsOf(half) {
-  const lines = DIAGRAM.split(/^-.*\n/m)
-    [half].trimEnd()
-    .split('\n');
+  const halves = DIAGRAM.split(/^-.*\n/m);
+  const lines = halves[half].trimEnd().split('\n');
   return new Map(
     lines.flatMap((line, level) =>
       line
