@@ -8,13 +8,6 @@ namespace {
 // FoxPro, dBASE and Clipper address files with signed 32-bit offsets.
 constexpr uint64_t kClassicSizeLimit = INT32_MAX;
 
-void TakeExclusively(CachedFile& file) {
-  if (file.raw().TrySetSharing(os::Sharing::kExclusive)) return;
-  Fail(Code::kLocked, file.path(),
-       ": this needs exclusive use of the table, but another user has it open. Try again when it "
-       "is closed elsewhere.");
-}
-
 }  // namespace
 
 OpenTable::OpenTable(std::shared_ptr<Context> context, const std::string& path,
@@ -255,13 +248,25 @@ void OpenTable::BeginExclusive() {
   if (kept_.header) kept.push_back({LockTarget::Kind::kAppend});
   for (const auto& record : kept_.records)
     kept.push_back({LockTarget::Kind::kRecord, record.first});
-  // A refusal must not let go of locks that the other user may be waiting for. Windows leaves no
-  // choice, since it has to reopen the file.
-  if (!os::kMandatoryLocks) TakeExclusively(file_);
+  const auto claim = [this](CachedFile& file) {
+    if (file.raw().TrySetSharing(os::Sharing::kExclusive)) return;
+    Fail(Code::kLocked, path(),
+         ": this needs exclusive use of the table, but another user has it open. Try again when it "
+         "is closed elsewhere.");
+  };
+  // A refusal must not let go of locks that the other user may be waiting for. Windows has to
+  // reopen a file to claim it, so there the memo and the indexes, which hold none, are tried first.
+  const auto for_first_files = [&](auto visit) {
+    ForEachFile([&](CachedFile& file) {
+      if ((&file == &file_) != os::kMandatoryLocks) visit(file);
+    });
+  };
   try {
+    for_first_files(claim);
     ReleaseLocks();
   } catch (...) {
-    if (!os::kMandatoryLocks) Attempt([&] { file_.raw().TrySetSharing(sharing_); });
+    for_first_files(
+        [&](CachedFile& file) { Attempt([&] { file.raw().TrySetSharing(sharing_); }); });
     throw;
   }
   suspended_ = std::move(kept);
@@ -270,7 +275,7 @@ void OpenTable::BeginExclusive() {
   try {
     // Others can write from here on, so what is cached is stale even after a refusal.
     ForEachFile([](CachedFile& file) { file.Invalidate(); });
-    ForEachFile(TakeExclusively);
+    ForEachFile(claim);
     SetLockProtocol(protocol_);
     for (const auto& index : indexes_) index->Refresh(true);
     if (guard_ && guard_->FindsCrash()) RecoverAfterCrash();
