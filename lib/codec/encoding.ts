@@ -30,16 +30,24 @@ function singleByte(name: string, decoded: string): Encoding {
   );
   const bytes = new Uint8Array(0x10000);
   for (let byte = 255; byte > 0; byte--) bytes[characters[byte]!] = byte;
+  const unlike = ALL_BYTES.filter((byte) => characters[byte] !== byte);
+  const unlikeLatin1 = new RegExp(
+    `[${Buffer.from(unlike).toString('hex').replace(/../g, '\\x$&')}]`,
+  );
   return {
     name,
     characters,
     bytes,
     decode(source, start = 0, end = source.length) {
       const text = source.toString('latin1', start, end);
-      if (!NOT_ASCII.test(text)) return text;
-      const wide = new Uint16Array(text.length);
-      for (let i = 0; i < wide.length; i++) wide[i] = characters[source[start + i]!]!;
-      return Buffer.from(wide.buffer).toString('utf16le');
+      if (!unlikeLatin1.test(text)) return text;
+      const wide = Buffer.allocUnsafe(text.length * 2);
+      for (let i = 0; i < text.length; i++) {
+        const character = characters[source[start + i]!]!;
+        wide[2 * i] = character;
+        wide[2 * i + 1] = character >> 8;
+      }
+      return wide.toString('utf16le');
     },
     tryEncode(text) {
       const out = Buffer.from(text, 'latin1');
