@@ -21,7 +21,8 @@ function figureOf(phase, trials) {
   const ours = value(engine, measure);
   if (most !== undefined) return { name, ours, unit, most, met: ours <= most };
   const theirs = value(against, phase.againstMeasure ?? measure);
-  const ratio = theirs / ours;
+  // Any other unit is a rate.
+  const ratio = unit === 'ms' ? theirs / ours : ours / theirs;
   return {
     name,
     ours,
