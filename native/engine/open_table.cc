@@ -250,8 +250,10 @@ void OpenTable::BeginExclusive() {
     kept.push_back({LockTarget::Kind::kRecord, record.first});
   const auto claim = [this](CachedFile& file) {
     if (file.raw().TrySetSharing(os::Sharing::kExclusive)) return;
-    Fail(Code::kLocked, path(), ": this needs exclusive use of the table, but another user has ",
-         &file == &file_ ? "it" : file.path(), " open. Try again when it is closed elsewhere.");
+    const std::string which = &file == &file_ ? "" : Join(" (", file.path(), ")");
+    Fail(Code::kLocked, path(),
+         ": this needs exclusive use of the table, but another user has it open", which,
+         ". Try again when it is closed elsewhere.");
   };
   // A refusal must not let go of locks that the other user may be waiting for. Windows has to
   // reopen a file to claim it, so there the memo and the indexes, which hold none, are tried first.
