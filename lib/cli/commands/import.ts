@@ -23,7 +23,6 @@ interface Flags
   extends Omit<ImportOptions, 'table' | 'tags'>, Omit<TableFlags, 'encoding'>, TagFlags {
   readonly dialect?: Dialect;
   readonly toEncoding?: string;
-
   readonly largeFiles?: boolean;
 }
 
@@ -104,6 +103,17 @@ export function addImport(program: Command): void {
     .option('--epoch <year>', 'the first year that two digits can mean', year, DEFAULT_EPOCH)
     .option('--null <text>', 'read this value as a blank (repeatable)', repeated)
     .option('--text <column>', 'keep this column as text (repeatable)', repeated)
+    .option(
+      '--serial-dates <column>',
+      'read 45322 in this column as 2024-01-31 (repeatable)',
+      repeated,
+    )
+    .addOption(
+      new Option(
+        '--date-system <year>',
+        'the year that such numbers count from; default: 1900',
+      ).choices(['1900', '1904']),
+    )
     .option('--rename <column=field>', "name this column's field (repeatable)", pairs)
     .option('--ignore <column>', 'leave this column out (repeatable)', repeated);
   withTagFlags(command).action(run);

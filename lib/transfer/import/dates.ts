@@ -3,6 +3,7 @@
 import { fullYear } from '../../date/calendar';
 import { parseInstant } from '../../date/iso';
 import { MONTH_NAMES } from '../../date/names';
+import type { DateSystem } from './serial-dates';
 
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
@@ -11,6 +12,8 @@ export interface DateRules {
   readonly epoch: number;
   /** The order that the user gave. Without one, points mean that the day is first. */
   readonly dateOrder?: DateOrder;
+  /** The year that serial numbers count from. */
+  readonly dateSystem?: DateSystem;
 }
 
 export interface DateReading {

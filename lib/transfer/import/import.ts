@@ -3,12 +3,12 @@
 import path from 'node:path';
 
 import { Database } from '../../api/database';
+import { Engine } from '../../api/engine';
 import { viewOf } from '../../api/views';
 import { XbaseError } from '../../base/errors';
 import { SORT_BYTES } from '../../base/limits';
 import { Folder } from '../../files/folder';
 import { createTable } from '../../table/create';
-import { Engine } from '../../api/engine';
 import type { OpenOptions } from '../../table/options';
 import type { TagDefinition } from '../../tags/tag-changes';
 import { Inputs } from '../input/input';

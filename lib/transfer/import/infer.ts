@@ -1,5 +1,6 @@
 // Chooses a column's type. A column stays text unless every value keeps its meaning in another.
 
+import { XbaseError } from '../../base/errors';
 import { show } from '../../base/wording';
 import { type Dialect, DIALECTS } from '../../files/dialect';
 import type { FieldDefinition } from '../../table/field-definition';
@@ -9,6 +10,7 @@ import type { Profile } from './profile';
 import type { Example, Spellings } from './spellings';
 import { marksOf, ordersOf, showsComma } from './styles';
 import type { Column, Survey } from './survey';
+import { serialAdvice, serialReader } from './values';
 
 export type FieldType = Omit<FieldDefinition, 'name'>;
 
@@ -18,6 +20,7 @@ type Verdict = FieldType | string | undefined;
 const MOST_DECIMALS = 18;
 const WITH_UNIT =
   /^(?:[-−]?\p{Sc}|[A-Z]{3} )\s*[-−]?\d[\d.,\s]*$|^[-−]?\d[\d.,]*(?:\s?[%\p{Sc}]|\s\p{L}{1,3})$/u;
+const WITH_ZONE = /^\d{4}-\d\d-\d\d[T ]\d\d:[\d:.]+ ?(?:Z|[-+]\d\d(?::?\d\d)?)$/;
 
 function quote({ text, line }: Example): string {
   return `${show(text)} on line ${line}`;
@@ -50,8 +53,27 @@ function numberType(survey: Survey, column: Column, dialect: Dialect | undefined
   };
 }
 
+/** The first serial number with a time of day. Where there may be one, it reads the file again. */
+function timedSerial(survey: Survey, column: Column): Example | undefined {
+  const { digits, text } = column.profile;
+  if (digits['.'].decimals + digits[','].decimals + text.count === 0) return undefined;
+  const read = serialReader(survey, column);
+  let timed: Example | undefined;
+  survey.source.read(
+    (row) => {
+      if (timed !== undefined || row.fault !== undefined) return;
+      const cell = row.text(column.index);
+      if (read(cell.trim())?.includes('T') === true) timed = { text: cell, line: row.line };
+    },
+    () => undefined,
+  );
+  return timed;
+}
+
 function dateType(survey: Survey, column: Column, dialect: Dialect | undefined): Verdict {
-  const { orders, timed } = column.profile;
+  const { orders } = column.profile;
+  const timed =
+    column.profile.timed ?? (column.hasSerials ? timedSerial(survey, column) : undefined);
   const mixed = clash(orders, 'the order of day and month');
   if (mixed !== undefined) return mixed;
   if (timed !== undefined && (dialect ?? 'vfp') !== 'vfp')
@@ -71,6 +93,7 @@ function whyText(profile: Profile, json: boolean): string | undefined {
   if (reading === undefined && !json && readNumber(first, ',')?.value.includes('.') === true)
     return `${quote(text.first!)} has a comma. If that is the decimal mark, give --decimal ,`;
   if (WITH_UNIT.test(first)) return `${quote(text.first!)} has a unit`;
+  if (WITH_ZONE.test(first)) return `${quote(text.first!)} has a time zone, which no field stores`;
   const usual = [number, date, logical].find(({ count }) => count > 0 && count * 2 >= filled);
   const odd = [text, number, date, logical].find((kind) => kind !== usual && kind.count > 0)?.first;
   if (usual === undefined || odd === undefined) return undefined;
@@ -81,12 +104,19 @@ function whyText(profile: Profile, json: boolean): string | undefined {
 function judge(survey: Survey, column: Column, dialect: Dialect | undefined): Verdict {
   const { profile } = column;
   const { filled } = profile;
-  if (column.isText || filled === 0) return undefined;
+  if (column.isText) return undefined;
+  if (column.hasSerials) return dateType(survey, column, dialect);
+  if (filled === 0) return undefined;
   if (profile.number.count === filled) return numberType(survey, column, dialect);
   if (profile.date.count === filled) return dateType(survey, column, dialect);
   if (profile.logical.count === filled)
     return areLogicals(profile.words) ? { type: 'L' } : undefined;
-  return whyText(profile, survey.source.delimiter === undefined);
+  const { number, date, serials } = profile;
+  const why = whyText(profile, survey.source.delimiter === undefined);
+  const mixesDates = number.count > 0 && date.count > 0 && number.count + date.count === filled;
+  return why !== undefined && mixesDates && serials.possible
+    ? `${why}. ${serialAdvice(column)}`
+    : why;
 }
 
 /** Undefined for text, whose width depends on the code page. */
@@ -97,7 +127,19 @@ export function inferType(
   note: (message: string) => void,
 ): FieldType | undefined {
   const verdict = judge(survey, column, dialect);
-  if (typeof verdict !== 'string') return verdict;
+  if (typeof verdict !== 'string') {
+    const { number, serials } = column.profile;
+    if (verdict?.type === 'N' && serials.suggestsDates(column.name))
+      note(
+        `${column.label} is kept as numbers, such as ${quote(number.first!)}. ${serialAdvice(column)}.`,
+      );
+    return verdict;
+  }
+  if (column.hasSerials)
+    throw new XbaseError(
+      'INVALID_VALUE',
+      `${survey.source.name}, ${column.label} cannot be a date field: ${verdict}.`,
+    );
   note(`${column.label} is kept as text: ${verdict}${verdict.endsWith(',') ? '' : '.'}`);
   return undefined;
 }

@@ -5,6 +5,7 @@ import { CELL } from '../input/rows';
 import { type DateOrder, type DateRules, readDate } from './dates';
 import { readLogical } from './logicals';
 import { type DecimalMark, fitsDouble, type NumberReading, readNumber } from './numbers';
+import { SerialRange } from './serial-dates';
 import { type Example, Spellings } from './spellings';
 
 const { SPACE } = BYTES;
@@ -59,6 +60,7 @@ export class Profile {
   readonly marks: Spellings<DecimalMark>;
   readonly digits = { '.': new Digits(), ',': new Digits() };
   readonly orders: Spellings<DateOrder>;
+  readonly serials = new SerialRange();
   /** The first date that has a time. */
   timed: Example | undefined;
   /** The logical words, in lower case. */
@@ -103,6 +105,7 @@ export class Profile {
     } else {
       this.#widen(end - start, end - start, end - start);
     }
+    if (kind === this.number && this.serials.possible) this.serials.add(bytes, start, end);
     if (kind.count++ > 0) return;
     kind.first = { text: bytes.toString('utf8', start, end), line };
   }

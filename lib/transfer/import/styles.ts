@@ -20,11 +20,11 @@ function narrow<Style>(
 
 function ambiguity(
   { source }: Survey,
-  { index }: Column,
+  { index, argument }: Column,
   { text, line }: Example,
   question: string,
 ): XbaseError {
-  const reason = `${show(text)} is ambiguous: ${question}. To keep the column as text, give --text ${show(source.columns[index] === '' ? index + 1 : source.columns[index])}.`;
+  const reason = `${show(text)} is ambiguous: ${question}. To keep the column as text, give --text ${argument}.`;
   return new XbaseError('INVALID_VALUE', source.explain(line, { column: index, reason }));
 }
 

@@ -19,6 +19,8 @@ export interface SurveyOptions extends DateRules {
   readonly ignore?: readonly string[];
   /** Columns that are text, whatever they look like. */
   readonly text?: readonly string[];
+  /** Columns whose numbers are a spreadsheet's dates. */
+  readonly serialDates?: readonly string[];
   readonly rename?: readonly (readonly [column: string, field: string])[];
 }
 
@@ -27,10 +29,13 @@ export interface Column {
   readonly index: number;
   /** Its header, or the name that the user gave it. */
   readonly name: string;
+  /** How a flag names it. */
+  readonly argument: string;
   /** What messages call it. */
   readonly label: string;
   readonly profile: Profile;
   readonly isText: boolean;
+  readonly hasSerials: boolean;
 }
 
 export interface Survey {
@@ -83,6 +88,7 @@ function wantedColumns(
   const { rename = [] } = options;
   const ignored = placesOf(source, '--ignore', options.ignore);
   const texts = placesOf(source, '--text', options.text);
+  const serials = placesOf(source, '--serial-dates', options.serialDates);
   const renamed = placesOf(
     source,
     '--rename',
@@ -92,9 +98,11 @@ function wantedColumns(
     .map((profile, index) => ({
       index,
       name: rename[renamed.indexOf(index)]?.[1] ?? source.columns[index]!.trim(),
+      argument: show(source.columns[index] === '' ? index + 1 : source.columns[index]),
       label: source.describe(index),
       profile,
       isText: texts.includes(index),
+      hasSerials: serials.includes(index),
     }))
     .filter(
       ({ index, name, profile }) => !ignored.includes(index) && (name !== '' || profile.filled > 0),
@@ -106,6 +114,11 @@ export function survey(source: Source, options: SurveyOptions, { note, stage }: 
     throw new XbaseError(
       'INVALID_ARGUMENT',
       `${source.name}: the decimal mark of JSON is a point. Leave --decimal out.`,
+    );
+  if (options.dateSystem !== undefined && options.serialDates === undefined)
+    throw new XbaseError(
+      'INVALID_ARGUMENT',
+      '--date-system is for serial numbers. Name their column with --serial-dates.',
     );
   const onlyPoint = source.delimiter === undefined || source.delimiter === ',';
   const given = options.decimal ?? (onlyPoint ? '.' : undefined);

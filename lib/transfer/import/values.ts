@@ -6,9 +6,12 @@ import type { Field } from '../../codec/schema';
 import { readDate } from './dates';
 import { readLogical } from './logicals';
 import { fitsDouble, readNumber } from './numbers';
+import { readSerial } from './serial-dates';
 import { agreed, type Example } from './spellings';
 import { marksOf, ordersOf } from './styles';
 import type { Column, Survey } from './survey';
+
+const SERIAL = /^\s*\d{5}(?:[.,]\d+)?\s*$/;
 
 export interface Conversion {
   /** Null for a blank. @throws {@link XbaseError} `INVALID_VALUE` */
@@ -51,12 +54,39 @@ function numbers(survey: Survey, column: Column, { storage }: Field): Conversion
   return { read, pointed: !marks.includes(','), respelt: respelt ?? ambiguous };
 }
 
+/** Reads the column's numbers as dates. Undefined for any other text. */
+export function serialReader(survey: Survey, column: Column): (text: string) => string | undefined {
+  const marks = marksOf(survey, column);
+  return (text) => {
+    const number = agreed(marks, (mark) => readNumber(text, mark));
+    return number === undefined ? undefined : readSerial(number, survey.rules.dateSystem);
+  };
+}
+
+export function serialAdvice({ argument }: Column): string {
+  return `If the numbers are a spreadsheet's dates, give --serial-dates ${argument}`;
+}
+
 function dates(survey: Survey, column: Column): Conversion {
   const orders = ordersOf(survey, column);
-  const read = typed(
-    'a date on the calendar, in a known spelling and order (--date-order).',
-    (text) => agreed(orders, (order) => readDate(text, order, survey.rules)),
-  );
+  const spelt = (text: string): string | undefined =>
+    agreed(orders, (order) => readDate(text, order, survey.rules));
+  const what = 'a date on the calendar, in a known spelling and order (--date-order)';
+  if (column.hasSerials) {
+    const serial = serialReader(survey, column);
+    const assumed = survey.rules.dateSystem === undefined;
+    return {
+      read: typed(
+        `the serial number of a date, nor ${what}.`,
+        (text) => serial(text) ?? spelt(text),
+      ),
+      respelt: column.profile.number.first,
+      advice: assumed ? 'If the workbook counts from 1904, give --date-system 1904.' : undefined,
+    };
+  }
+  const readOther = typed(`${what}.`, spelt);
+  const readCount = typed(`${what}. ${serialAdvice(column)}.`, spelt);
+  const read: Conversion['read'] = (text) => (SERIAL.test(text) ? readCount : readOther)(text);
   const { respelt } = column.profile.orders;
   const { epoch } = survey.rules;
   const advice = `Two digits mean a year from ${epoch} to ${epoch + 99}, unless --epoch moves that.`;
@@ -64,6 +94,11 @@ function dates(survey: Survey, column: Column): Conversion {
 }
 
 export function conversionFor(survey: Survey, column: Column, field: Field): Conversion {
+  if (column.hasSerials && field.storage !== 'date' && field.storage !== 'dateTime')
+    throw new XbaseError(
+      'INVALID_ARGUMENT',
+      `--serial-dates: ${column.label} goes in field ${field.key}, whose type ${field.type} holds no dates.`,
+    );
   switch (field.storage) {
     case 'text':
     case 'varchar':
