@@ -17,7 +17,9 @@ for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
 
 // The libc tag keeps a glibc build from being loaded on musl.
 const libc = process.platform === 'linux' ? ['--tag-libc'] : [];
-run(process.execPath, [require.resolve('prebuildify/bin.js'), '--napi', '--strip', ...libc], {
+// Without a target, it takes the headers and build settings of the newest Node that it knows.
+const flags = ['--napi', '--target', process.versions.node, '--strip', ...libc];
+run(process.execPath, [require.resolve('prebuildify/bin.js'), ...flags], {
   env: gypEnvironment(),
 });
 

@@ -51,7 +51,7 @@ jobs:
       - uses: actions/setup-node@v4
         with: { node-version: 20 }
       - uses: actions/download-artifact@v4
-        with: { path: prebuilds }
+        with: { path: prebuilds, pattern: '*-*' }
       - run: npm ci --ignore-scripts && npx tsc && npm pack --ignore-scripts
       - run: node scripts/test-package.js xbasedb-*.tgz 20 22 24
       - uses: actions/upload-artifact@v4

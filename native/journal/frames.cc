@@ -18,11 +18,15 @@ constexpr uint64_t kWindow = 65536;
 // Table k gives the effect of a byte that k more bytes follow.
 constexpr auto kCrcTables = [] {
   std::array<std::array<uint32_t, 256>, 8> tables{};
-  for (size_t k = 0; k < tables.size(); ++k) {
-    for (uint32_t byte = 0; byte < 256; ++byte) {
-      uint32_t crc = k == 0 ? byte : tables[k - 1][byte];
-      for (int bit = 0; bit < 8; ++bit) crc = crc >> 1 ^ ((crc & 1) != 0 ? 0xEDB88320 : 0);
-      tables[k][byte] = crc;
+  for (uint32_t byte = 0; byte < 256; ++byte) {
+    uint32_t crc = byte;
+    for (int bit = 0; bit < 8; ++bit) crc = crc >> 1 ^ ((crc & 1) != 0 ? 0xEDB88320 : 0);
+    tables[0][byte] = crc;
+  }
+  for (size_t k = 1; k < tables.size(); ++k) {
+    for (size_t byte = 0; byte < 256; ++byte) {
+      const uint32_t crc = tables[k - 1][byte];
+      tables[k][byte] = crc >> 8 ^ tables[0][crc & 0xFF];
     }
   }
   return tables;
