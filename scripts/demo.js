@@ -6,7 +6,8 @@ const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 
-const ROOT = path.join(__dirname, '..');
+const { ROOT } = require('./tools');
+
 const TAGS = ['PART=PART_NO', 'NAME=UPPER(NAME)', 'ADDED=DEPOT+DTOS(ADDED)'];
 const COMMANDS = [
   ['import', 'parts.csv', 'parts.dbf', ...TAGS.flatMap((tag) => ['--tag', tag])],

@@ -57,4 +57,4 @@ function recnosOf(table, tag, options) {
   return Array.from(rows, (row) => row.$recno);
 }
 
-module.exports = { FIELDS, TAGS, createPeople, people, person, recnosOf, seeded };
+module.exports = { FIELDS, TAGS, createPeople, people, recnosOf, seeded };

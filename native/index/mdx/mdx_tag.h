@@ -5,9 +5,9 @@
 // A tag of an .mdx. Its header is one block:
 //
 //   0 u32 root     8 options     9 key type     12 u16 key length     14 u16 most keys in a block
-//   16 u16 1 for dates     18 u16 item size     20 change counter     23 unique     24 key
-//   expression 245 has a filter     246 has keys     248, 252 u32 first and last leaf     762
-//   filter
+//   16 u16 1 for dates     18 u16 item size     20 change counter     23 unique
+//   24 key expression     245 has a filter     246 has keys     248, 252 u32 first and last leaf
+//   762 filter
 namespace xbase::mdx {
 
 // Pointers count pages of this size. A block is one or more of them.
