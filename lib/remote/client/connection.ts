@@ -115,7 +115,6 @@ export class Connection {
       const outermost = opens && !line.inTransaction;
       const given = await send();
       return turns.enter(
-        place,
         parent,
         opens,
         () => this.unlessCut(signal, async () => work(given)),

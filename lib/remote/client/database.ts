@@ -131,8 +131,8 @@ export class AsyncDatabase {
   }
 
   /**
-   * Starts a transaction for the calling function and what it goes on to call. Other callers wait
-   * for it to end. {@link transaction} tells callers apart exactly, so prefer it on a shared handle.
+   * Starts a transaction for the calling function, what it goes on to call, and the code that awaits
+   * its result. Other callers wait for it to end. On a shared handle, prefer {@link transaction}.
    */
   async begin(options?: Abortable): Promise<void> {
     const connection = this.#connection;

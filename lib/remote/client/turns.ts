@@ -4,15 +4,15 @@
 // with a queue of its own. Calls made from within `fn`, as its async context shows, take turns
 // there. All others wait outside.
 //
-// `begin()` has no function to run, so it leaves a claim in its caller's context, and calls without
-// that claim wait for the transaction to end. A context does not reach code that was waiting before
-// the call, such as a helper's caller. So when the claim's holder has finished, all may join in.
+// `begin()` has no function to run, so it makes a claim for its caller, and the calls of code that
+// does not hold that claim wait for the transaction to end.
 
 import { AsyncLocalStorage } from 'node:async_hooks';
 
 import { XbaseError } from '../../base/errors';
 import { aborted, whenAborted } from './abort';
-import { type Claim, Claims } from './claims';
+import type { Claim, Stake } from './claim';
+import { Claims } from './claims';
 
 /** How long a transaction from `begin()` may be idle before the plain calls that wait for it fail. */
 const PATIENCE_MS = 5000;
@@ -38,8 +38,7 @@ export class Scope {
 /** Where a caller stands. */
 export interface Place {
   readonly scope: Scope;
-  /** The caller's last `begin()`. */
-  readonly claim?: Claim;
+  readonly stake?: Stake;
 }
 
 export interface TurnRequest {
@@ -49,7 +48,7 @@ export interface TurnRequest {
   readonly signal?: AbortSignal;
 }
 
-const context = new AsyncLocalStorage<ReadonlyMap<Turns, Place>>();
+const context = new AsyncLocalStorage<ReadonlyMap<Turns, Scope>>();
 let contextUsers = 0;
 
 /** Following the context slows every promise in the process, so it is done only while needed. */
@@ -61,8 +60,8 @@ function releaseContext(): void {
 const rolledBack = new FinalizationRegistry(releaseContext);
 
 /** Such a call is never part of a transaction that it has no claim to. */
-function wantsItsOwn({ claim }: Place, { outwaits }: TurnRequest): boolean {
-  return outwaits === true || claim?.state === 'waiting';
+function wantsItsOwn({ stake }: Place, { outwaits }: TurnRequest): boolean {
+  return outwaits === true || stake?.claim.state === 'waiting';
 }
 
 function outsideTransaction(): XbaseError {
@@ -76,23 +75,20 @@ function outsideTransaction(): XbaseError {
 export class Turns {
   readonly #root = new Scope();
   readonly #open = new Set([this.#root]);
-  readonly #claims = new Claims(
-    () => context.getStore()?.get(this)?.claim,
-    () => {
-      this.#advance(this.#root);
-    },
-  );
+  readonly #claims = new Claims(() => {
+    this.#advance(this.#root);
+  });
   /** The claim whose transaction is open. */
   #begun: Claim | undefined;
   /** Runs while calls wait for that transaction and it makes none. */
   #patience: NodeJS.Timeout | undefined;
-  /** Set by the first `begin()`. A caller that waited while the context was off could not be told apart. */
-  #keepsContext = false;
   #closed = false;
 
-  /** The place of the code that is running, or `otherwise` if it is in no scope. */
+  /** The place of the code that is running, with `otherwise` for what it lacks. */
   here(otherwise?: Place): Place {
-    return context.getStore()?.get(this) ?? otherwise ?? { scope: this.#root };
+    const scope = context.getStore()?.get(this) ?? otherwise?.scope ?? this.#root;
+    if (otherwise !== undefined && this.#holds(otherwise)) return { ...otherwise, scope };
+    return { scope, stake: this.#claims.current ?? otherwise?.stake };
   }
 
   /** Runs `work` when every call queued before it in the caller's scope is over. */
@@ -112,9 +108,9 @@ export class Turns {
         );
       }
     }
-    // Callers that start in one tick inherit each other's claims, but want transactions of their own.
-    const inherited = request.outwaits === true && place.claim !== this.#begun;
-    return this.#within({ scope, claim: inherited ? undefined : place.claim }, request, work);
+    // What starts in the tick of a `begin()` may come to hold its claim, which this call must not.
+    const apart = request.outwaits === true && !this.#holds(place);
+    return this.#within({ scope, stake: apart ? undefined : place.stake }, request, work);
   }
 
   /**
@@ -124,7 +120,6 @@ export class Turns {
    * @param undoes - Whether the scope's changes are rolled back if it fails.
    */
   async enter<T>(
-    { claim }: Place,
     parent: Scope,
     undoes: boolean,
     work: () => Promise<T>,
@@ -140,7 +135,7 @@ export class Turns {
     try {
       let result;
       try {
-        result = await context.run(this.#contextWith({ scope, claim }), work);
+        result = await context.run(this.#contextWith(scope), work);
       } catch (error) {
         // If the rollback fails too, the connection has gone, and the work's error says more.
         await finish(false).catch(() => undefined);
@@ -159,7 +154,7 @@ export class Turns {
   async claim(signal: AbortSignal | undefined, begin: () => Promise<unknown>): Promise<void> {
     const place = this.here();
     const claim = this.#claims.make();
-    if (this.#begun === undefined || place.claim !== this.#begun) this.#mark({ ...place, claim });
+    if (!this.#holds(place)) this.#claims.rankTick(claim);
     try {
       await this.take(place, { outwaits: true, signal }, async () => {
         await begin();
@@ -170,6 +165,7 @@ export class Turns {
       this.#claims.end(claim);
       throw error;
     }
+    this.#claims.follow(claim);
   }
 
   /** Call this whenever no transaction is open. */
@@ -184,31 +180,22 @@ export class Turns {
   close(): void {
     this.#closed = true;
     clearTimeout(this.#patience);
-    if (this.#keepsContext) releaseContext();
     this.noTransaction();
     for (const scope of this.#open) for (const waiter of scope.waiting) waiter.start();
   }
 
-  #mark(place: Place): void {
-    if (this.#closed) return;
-    // While the context is off, Node 20 and 22 put a mark on the timer or socket that woke the
-    // caller, where everyone else whom that wakes would find it. This runs there too, and wipes it.
-    void Promise.resolve().then(() => {
-      if (!this.#closed) context.enterWith(new Map());
-    });
-    if (!this.#keepsContext) contextUsers++;
-    this.#keepsContext = true;
-    context.enterWith(this.#contextWith(place));
+  #holds({ stake }: Place): boolean {
+    return this.#begun?.isHeldBy(stake) === true;
   }
 
-  #contextWith(place: Place): ReadonlyMap<Turns, Place> {
+  #contextWith(scope: Scope): ReadonlyMap<Turns, Scope> {
     const others = [...(context.getStore() ?? [])].filter(([turns]) => !turns.#closed);
-    return new Map([...others, [this, place]]);
+    return new Map([...others, [this, scope]]);
   }
 
   #mayStart(place: Place, request: TurnRequest): boolean {
     const begun = this.#begun;
-    if (begun === undefined || place.scope !== this.#root || place.claim === begun) return true;
+    if (begun === undefined || place.scope !== this.#root || this.#holds(place)) return true;
     return begun.state === 'handed on' && !wantsItsOwn(place, request);
   }
 
