@@ -74,7 +74,8 @@ inline uint8_t* CopyBytes(uint8_t* to, Bytes from) {
   return to + from.size();
 }
 
-// As memcpy. For a few bytes, moves of a fixed size that overlap each other beat the call.
+// As memcpy. Up to a few hundred bytes, moves of a fixed size that overlap each other beat the
+// call, and the string instruction that GCC puts in its place.
 inline void CopyShort(uint8_t* to, const uint8_t* from, size_t size) {
   if (size >= 16) {
     for (size_t i = 0; i + 16 < size; i += 16) std::memcpy(to + i, from + i, 16);
@@ -90,6 +91,18 @@ inline void CopyShort(uint8_t* to, const uint8_t* from, size_t size) {
     to[size / 2] = from[size / 2];
     to[size - 1] = from[size - 1];
   }
+}
+
+// Up to eight bytes as a little-endian number.
+inline uint64_t LoadShort(Bytes bytes) {
+  const size_t size = bytes.size();
+  if (size >= 4) {
+    return LoadLe<uint32_t>(bytes.data()) | uint64_t{LoadLe<uint32_t>(&bytes[size - 4])}
+                                                << 8 * (size - 4);
+  }
+  uint64_t word = 0;
+  for (size_t i = 0; i < size; ++i) word |= uint64_t{bytes[i]} << 8 * i;
+  return word;
 }
 
 // Fills `to` with `from`, cut or padded on the right.
@@ -139,6 +152,12 @@ inline void Prefetch([[maybe_unused]] const void* address) {
 #ifdef __GNUC__
   __builtin_prefetch(address);
 #endif
+}
+
+// A search touches most of a page, and would otherwise wait for its lines one by one.
+inline void PrefetchAll(Bytes bytes) {
+  constexpr size_t kLine = 64;
+  for (size_t at = 0; at < bytes.size(); at += kLine) Prefetch(&bytes[at]);
 }
 
 }  // namespace xbase

@@ -30,10 +30,11 @@ class Handles {
     return found == items_.end() ? nullptr : found->second;
   }
 
-  std::shared_ptr<T> Get(uint32_t handle) const {
-    std::shared_ptr<T> item = Find(handle);
-    if (!item) Fail(Code::kClosed, "The handle is closed.");
-    return item;
+  // Copy the result if the handle may be removed while it is in use.
+  const std::shared_ptr<T>& Get(uint32_t handle) const {
+    const auto found = items_.find(handle);
+    if (found == items_.end()) Fail(Code::kClosed, "The handle is closed.");
+    return found->second;
   }
 
   void Remove(uint32_t handle) { items_.erase(handle); }

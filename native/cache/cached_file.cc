@@ -49,7 +49,7 @@ size_t CachedFile::Read(uint64_t offset, MutableBytes out) {
   }
   ForEachPage(offset, out.size(), [&](uint64_t page, size_t start, size_t at, size_t size) {
     const uint32_t frame = large ? Find(page) : Load(page);
-    if (frame != kNoFrame) std::memcpy(out.data() + at, cache_.Touch(frame) + start, size);
+    if (frame != kNoFrame) CopyShort(out.data() + at, cache_.Touch(frame) + start, size);
   });
   return out.size();
 }
@@ -105,14 +105,14 @@ void CachedFile::WriteThrough(uint64_t offset, Bytes data) {
   held_.Write(offset, data);
   ForEachPage(offset, data.size(), [&](uint64_t page, size_t start, size_t at, size_t size) {
     const uint32_t frame = Find(page);
-    if (frame != kNoFrame) std::memcpy(cache_.Touch(frame) + start, data.data() + at, size);
+    if (frame != kNoFrame) CopyShort(cache_.Touch(frame) + start, data.data() + at, size);
   });
 }
 
 void CachedFile::WriteBack(uint64_t offset, Bytes data) {
   ForEachPage(offset, data.size(), [&](uint64_t page, size_t start, size_t at, size_t size) {
     const uint32_t frame = Load(page);
-    std::memcpy(cache_.Touch(frame) + start, data.data() + at, size);
+    CopyShort(cache_.Touch(frame) + start, data.data() + at, size);
     PageCache::Frame& state = cache_.frames_[frame];
     if (state.dirty_end == 0) {
       ++dirty_frames_;

@@ -18,13 +18,13 @@ uint64_t HeldFile::HeldEnd() const {
   return extents_.empty() ? 0 : extents_.rbegin()->first + extents_.rbegin()->second.size();
 }
 
-uint64_t HeldFile::Size() { return std::max(std::min(file_->Size(), cut_), HeldEnd()); }
+uint64_t HeldFile::Size() { return std::max(std::min(system().Size(), cut_), HeldEnd()); }
 
 size_t HeldFile::ReadHeld(uint64_t offset, MutableBytes out) {
   const auto reach = [&](uint64_t end) {
     return end > offset ? std::min<uint64_t>(out.size(), end - offset) : 0;
   };
-  const size_t stored = file_->Read(offset, out.first(reach(cut_)));
+  const size_t stored = system().Read(offset, out.first(reach(cut_)));
   const size_t size = std::max<size_t>(stored, reach(HeldEnd()));
   std::fill(out.data() + stored, out.data() + size, 0);
   for (auto extent = FirstEndingAfter(offset);
@@ -61,23 +61,24 @@ void HeldFile::PassGate() {
 void HeldFile::Write(uint64_t offset, Bytes data) {
   if (holding_) return Hold(offset, data);
   PassGate();
+  if (behind_ != nullptr) return behind_->Write(offset, data);
   file_->Write(offset, data);
 }
 
 void HeldFile::Truncate(uint64_t size) {
   if (!holding_) {
     PassGate();
-    return file_->Truncate(size);
+    return system().Truncate(size);
   }
   if (const uint64_t old_size = Size(); size > old_size)
     return Hold(old_size, Buffer(size - old_size));
   extents_.erase(extents_.lower_bound(size), extents_.end());
   if (HeldEnd() > size) extents_.rbegin()->second.resize(size - extents_.rbegin()->first);
-  if (size < file_->Size()) cut_ = std::min(cut_, size);
+  if (size < system().Size()) cut_ = std::min(cut_, size);
 }
 
 void HeldFile::Sync() {
-  file_->Sync();
+  system().Sync();
   unsynced_ = false;
 }
 
@@ -90,10 +91,10 @@ void HeldFile::Release(Order order) {
       runs.emplace_back(extent.first, Buffer());
     runs.back().second.insert(runs.back().second.end(), extent.second.begin(), extent.second.end());
   }
-  if (cut_ != kNoCut) file_->Truncate(cut_);
+  if (cut_ != kNoCut) system().Truncate(cut_);
   if (order == Order::kHeadLast && !runs.empty())
     std::rotate(runs.begin(), runs.begin() + 1, runs.end());
-  for (const auto& run : runs) file_->Write(run.first, run.second);
+  for (const auto& run : runs) system().Write(run.first, run.second);
   Discard();
 }
 

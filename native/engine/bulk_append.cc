@@ -18,6 +18,7 @@ void BulkAppend::Begin() {
   step_->Keep(lock_);
   scope_.emplace(table_);
   scope_->LockIndexes();
+  behind_.emplace(table_.records().file().raw());
 }
 
 void BulkAppend::Add(MutableBytes records, Bytes memos) {
@@ -32,11 +33,14 @@ void BulkAppend::Add(MutableBytes records, Bytes memos) {
     waiting_.push_back({0, records.size(), memos.size()});
     return;
   }
-  if (!spool_) spool_ = table_.context().files.CreateScratch();
+  if (!spool_) {
+    spool_ = table_.context().files.CreateScratch();
+    spooling_.emplace(*spool_, os::BackgroundWriter::Purpose::kScratch);
+  }
   const Waiting& last = waiting_.back();
   const uint64_t offset = last.offset + last.records_size + last.memos_size;
-  spool_->Write(offset, records);
-  spool_->Write(offset + records.size(), memos);
+  spooling_->Write(offset, records);
+  if (!memos.empty()) spooling_->Write(offset + records.size(), memos);
   waiting_.push_back({offset, records.size(), memos.size()});
 }
 
@@ -67,14 +71,19 @@ void BulkAppend::StageWaiting() {
 uint32_t BulkAppend::Commit(const Progress& progress) {
   RecordFile& records = table_.records();
   if (added_ == 0) return table_.Count() + 1;
+  if (spooling_) spooling_->Finish();
+  spooling_.reset();
   if (!scope_) Begin();
   StageWaiting();
+  behind_->Finish();
+  behind_.reset();
 
   const RecordSpan span{records, table_.Source(), records.count() + 1, records.count() + staged_};
   const std::vector<OpenTag*> tags = table_.AllTags();
   for (const auto& index : table_.indexes()) scope_->AnnounceChange(*index);
+  TagBuilder builder(table_.context(), span, tags);
   for (size_t i = 0; i < tags.size(); ++i)
-    ExtendTag(table_.context(), *tags[i], span, PartOf(progress, i, tags.size()));
+    builder.Extend(*tags[i], PartOf(progress, i, tags.size()));
   if (staged_ > 1) step_->BeforePublishing();
   records.Publish(staged_);
   scope_->Commit();

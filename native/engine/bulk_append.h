@@ -40,9 +40,11 @@ class BulkAppend {
   std::vector<Waiting> waiting_;
   Buffer held_;  // The first waiting block, so that a short append needs no scratch file.
   std::unique_ptr<os::File> spool_;
+  std::optional<os::BackgroundWriter> spooling_;
   std::optional<WriteStep> step_;
   TableLocks::AppendLock lock_;
   std::optional<WriteScope> scope_;
+  std::optional<WriteBehind> behind_;
 };
 
 }  // namespace xbase

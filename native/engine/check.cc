@@ -114,8 +114,7 @@ void CheckTag(OpenTable& table, OpenTag& tag, bool strict, Problems& problems,
   if (!tag.is_bound()) return;
 
   ExternalSort expected(context.files, size, count, context.sort_memory / 2);
-  const uint32_t null_record =
-      CollectEntries(tag, {table.records(), table.Source(), 1, count}, false, expected, progress);
+  const uint32_t null_record = CollectEntries(tag, AllRecords(table), false, expected, progress);
   if (null_record != 0 && header.candidate)
     problems.Add("it is a candidate tag, but the key of record ", null_record, " is NULL");
   ItemReader have(stored);

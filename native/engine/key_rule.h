@@ -21,6 +21,12 @@ struct KeyRule {
   Uniqueness uniqueness = Uniqueness::kNone;
 
   bool ReadsMemos() const { return key->reads_memos() || (filter && filter->reads_memos()); }
+  // Whether changing a record from `before` to `after`, and perhaps its memos, can change its
+  // entry.
+  bool MayDiffer(const uint8_t* before, const uint8_t* after) const {
+    return ReadsMemos() || !key->ReadsAlike(before, after) ||
+           (filter && !filter->ReadsAlike(before, after));
+  }
   // The size of a key followed by its record number.
   size_t entry_size() const { return format.length() + size_t{4}; }
 };

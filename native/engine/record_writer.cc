@@ -25,11 +25,13 @@ bool RecordWriter::ComputeKey(OpenTag& tag, uint32_t recno, const uint8_t* recor
   return null;
 }
 
-// `record` is null for a new one.
-void RecordWriter::ComputeOldKeys(uint32_t recno, const uint8_t* record) {
+// `record` is null for a new one. If its `next` state is given, tags that cannot change are left
+// out.
+void RecordWriter::ComputeOldKeys(uint32_t recno, const uint8_t* record, const uint8_t* next) {
   size_t count = 0;
   for (const auto& index : table_.indexes()) {
     for (const auto& tag : index->tags()) {
+      if (next != nullptr && !tag->rule().MayDiffer(record, next)) continue;
       if (count == keys_.size()) keys_.emplace_back();
       keys_[count].tag = tag.get();
       ComputeKey(*tag, recno, record, keys_[count++].before);
@@ -179,11 +181,11 @@ void RecordWriter::Update(uint32_t recno, Bytes values, Bytes mask, Bytes memos)
   table_.Refresh();
   record_.resize(records.length());
   records.Read(recno, 1, record_.data());
-  if (step.is_logged()) old_record_ = record_;
-  ComputeOldKeys(recno, record_.data());
+  old_record_ = record_;
   uint8_t* record = record_.data();
   for (size_t i = 0, size = record_.size(); i < size; ++i)
     record[i] ^= (record[i] ^ values[i]) & mask[i];
+  ComputeOldKeys(recno, old_record_.data(), record);
 
   const auto write_memos = [&] {
     for (const MemoChange& change : changes) {

@@ -34,7 +34,7 @@ class RecordWriter {
     bool changed() const { return after != before; }
   };
 
-  void ComputeOldKeys(uint32_t recno, const uint8_t* record);
+  void ComputeOldKeys(uint32_t recno, const uint8_t* record, const uint8_t* next = nullptr);
   // True if any key differs from the old one.
   bool ComputeNewKeys(uint32_t recno, const uint8_t* record);
   bool ComputeKey(OpenTag& tag, uint32_t recno, const uint8_t* record, Buffer& key);
@@ -51,7 +51,7 @@ class RecordWriter {
 
   OpenTable& table_;
   Buffer record_;
-  Buffer old_record_;  // Only in a transaction. Empty for an append.
+  Buffer old_record_;  // Empty for an append.
   std::vector<KeyChange> keys_;
   expr::Selection selection_;
 };

@@ -112,8 +112,7 @@ void Rebuild(OpenTable& table, OpenIndex& index) {
     if (rule.uniqueness == Uniqueness::kReject) lenient.uniqueness = Uniqueness::kFirst;
     tag->Bind(lenient);
     try {
-      BuildTag(table.context(), *tag, tag->tag(),
-               {table.records(), table.Source(), 1, table.records().count()}, {});
+      TagBuilder(table.context(), AllRecords(table), {tag.get()}).Build(*tag, tag->tag(), {});
     } catch (...) {
       tag->Bind(rule);
       throw;

@@ -45,6 +45,7 @@ class Rewrite {
 
     const size_t length = old.length();
     uint32_t kept = 0;
+    WriteBehind behind(file.raw());
     old.ForEachBlock(1, old.count(), 1, [&](size_t, const RecordBlock& from) {
       block.resize(from.count * length);
       uint8_t* end = block.data();
@@ -60,6 +61,7 @@ class Rewrite {
       kept += static_cast<uint32_t>(block.size() / length);
       if (progress) progress(static_cast<double>(from.first) / old.count());
     });
+    behind.Finish();
     records_->Publish(kept);
     return old.count() - kept;
   }
@@ -70,13 +72,13 @@ class Rewrite {
     span.source.record_count = records.count();
     const size_t total = only != nullptr ? only->tags().size() : table_.AllTags().size();
     size_t done = 0;
+    TagBuilder builder(table_.context(), span, table_.AllTags());
     for (const auto& index : table_.indexes()) {
       if (only != nullptr && only != index.get()) continue;
       const std::unique_ptr<IndexFile> fresh =
           CreateIndexFile(replacement_.Add(index->file(), false), index->identity());
       for (const auto& tag : index->tags()) {
-        BuildTag(table_.context(), *tag, fresh->AddTag(tag->tag().header()), span,
-                 PartOf(progress, done++, total));
+        builder.Build(*tag, fresh->AddTag(tag->tag().header()), PartOf(progress, done++, total));
       }
     }
   }

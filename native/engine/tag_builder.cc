@@ -8,6 +8,12 @@ namespace {
 // Inserting a key costs about as much as moving this many into a new tree.
 constexpr uint64_t kMergeRatio = 16;
 
+size_t LargestEntry(const std::vector<OpenTag*>& tags) {
+  size_t largest = 0;
+  for (OpenTag* tag : tags) largest = std::max(largest, tag->rule().entry_size());
+  return largest;
+}
+
 void InvertKeys(MutableBytes entries, size_t entry_size) {
   for (size_t at = 0; at < entries.size(); at += entry_size) {
     std::transform(&entries[at], &entries[at + entry_size - 4], &entries[at], std::bit_not<>());
@@ -128,28 +134,31 @@ uint32_t CollectEntries(OpenTag& tag, const RecordSpan& span, bool inverted, Ext
   return null_record;
 }
 
-void BuildTag(Context& context, OpenTag& tag, Tag& target, const RecordSpan& span,
-              const Progress& progress) {
-  ExternalSort sort(context.files, tag.rule().entry_size(), span.size(), context.sort_memory);
+TagBuilder::TagBuilder(Context& context, const RecordSpan& span, const std::vector<OpenTag*>& tags)
+    : context_(context),
+      span_(span),
+      merges_(span.size() * kMergeRatio >= span.first),
+      space_(LargestEntry(tags), merges_ ? span.last : span.size(), context.sort_memory) {}
+
+void TagBuilder::Build(OpenTag& tag, Tag& target, const Progress& progress) {
+  ExternalSort sort(context_.files, tag.rule().entry_size(), space_);
   tag.RefuseNull(
-      CollectEntries(tag, span, target.header().stored_descending, sort, PartOf(progress, 0, 2)));
-  Load(tag, target, sort, span.last);
+      CollectEntries(tag, span_, target.header().stored_descending, sort, PartOf(progress, 0, 2)));
+  Load(tag, target, sort, span_.last);
   if (progress) progress(1);
 }
 
-void ExtendTag(Context& context, OpenTag& tag, const RecordSpan& span, const Progress& progress) {
-  const bool merge = span.size() * kMergeRatio >= span.first;
+void TagBuilder::Extend(OpenTag& tag, const Progress& progress) {
   const bool inverted = tag.tag().header().stored_descending;
-  ExternalSort sort(context.files, tag.rule().entry_size(), merge ? span.last : span.size(),
-                    context.sort_memory);
-  const uint32_t highest = merge ? AddExistingEntries(tag, inverted, sort) : 0;
-  if (highest >= span.first) {
+  ExternalSort sort(context_.files, tag.rule().entry_size(), space_);
+  const uint32_t highest = merges_ ? AddExistingEntries(tag, inverted, sort) : 0;
+  if (highest >= span_.first) {
     Fail(Code::kStaleIndex, tag.Label(), ": it has a key for record ", highest,
          ", which is not in the table. Nothing was changed. Reindex the table.");
   }
-  tag.RefuseNull(CollectEntries(tag, span, inverted, sort, PartOf(progress, 0, 2)));
-  if (merge) {
-    Load(tag, tag.tag(), sort, span.last);
+  tag.RefuseNull(CollectEntries(tag, span_, inverted, sort, PartOf(progress, 0, 2)));
+  if (merges_) {
+    Load(tag, tag.tag(), sort, span_.last);
   } else {
     InsertEach(tag, sort);
   }

@@ -16,19 +16,35 @@ struct RecordSpan {
   uint64_t size() const { return uint64_t{last} + 1 - first; }
 };
 
+inline RecordSpan AllRecords(OpenTable& table) {
+  return {table.records(), table.Source(), 1, table.records().count()};
+}
+
 // Adds the entries that `tag` should have for `span` to `sort`, using all cores. With `inverted`,
 // the key bytes are complemented, so that they sort in descending order. Returns the number of a
 // record whose key is NULL, or 0.
 uint32_t CollectEntries(OpenTag& tag, const RecordSpan& span, bool inverted, ExternalSort& sort,
                         const Progress& progress);
 
-// Replaces the entries of `target` by those that `tag` should have for `span`. `target` is the
-// tag's own tree, or its counterpart in a new file.
-void BuildTag(Context& context, OpenTag& tag, Tag& target, const RecordSpan& span,
-              const Progress& progress);
+// Indexes one span of records for several tags, which take turns in the same memory.
+class TagBuilder {
+ public:
+  // `tags` are all that will be given. `context` and the records must outlive this.
+  TagBuilder(Context& context, const RecordSpan& span, const std::vector<OpenTag*>& tags);
 
-// Adds the entries of newly appended records. A few are inserted one by one. Many are merged with
-// the entries already there into a new tree.
-void ExtendTag(Context& context, OpenTag& tag, const RecordSpan& span, const Progress& progress);
+  // Replaces the entries of `target` by those that `tag` should have. `target` is the tag's own
+  // tree, or its counterpart in a new file.
+  void Build(OpenTag& tag, Tag& target, const Progress& progress);
+
+  // Adds the entries of newly appended records. A few are inserted one by one. Many are merged with
+  // the entries already there into a new tree.
+  void Extend(OpenTag& tag, const Progress& progress);
+
+ private:
+  Context& context_;
+  RecordSpan span_;
+  bool merges_;
+  SortSpace space_;
+};
 
 }  // namespace xbase

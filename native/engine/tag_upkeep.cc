@@ -111,16 +111,13 @@ void CreateTags(OpenTable& table, const std::vector<NewTags>& files, const Progr
       if (index == nullptr)
         index = created.emplace_back(&table.AttachIndex(file.path, file.identity, true));
       // The headers come first, so that they lie together at the start of a new file.
-      std::vector<std::shared_ptr<OpenTag>> added;
+      std::vector<OpenTag*> added;
       for (const NewTag& tag : file.tags) {
         AddTag(table, *index, tag);
-        added.push_back(index->tags().back());
+        added.push_back(index->tags().back().get());
       }
-      for (const auto& tag : added) {
-        BuildTag(table.context(), *tag, tag->tag(),
-                 {table.records(), table.Source(), 1, table.records().count()},
-                 PartOf(progress, done++, total));
-      }
+      TagBuilder builder(table.context(), AllRecords(table), added);
+      for (OpenTag* tag : added) builder.Build(*tag, tag->tag(), PartOf(progress, done++, total));
       Announce(table, *index, nullptr);
     }
     for (OpenIndex* index : created) table.context().files.SyncFolderOf(index->file().path());

@@ -40,6 +40,14 @@ Program::Program(Bytes encoded, std::span<const uint32_t> record_lengths) {
   }
 }
 
+bool Program::ReadsAlike(const uint8_t* one, const uint8_t* other) const {
+  return std::all_of(instructions_.begin(), instructions_.end(), [=](const Instruction& step) {
+    const Operands operands = step.op->operands;
+    if (operands != Operands::kField && operands != Operands::kMemoField) return true;
+    return CompareBytes(one + step.operands[1], other + step.operands[1], step.operands[2]) == 0;
+  });
+}
+
 void Program::CheckArguments(Instruction& instruction) const {
   const Op& op = *instruction.op;
   const Instruction* generic = nullptr;

@@ -6,18 +6,25 @@
 namespace xbase {
 namespace {
 
+constexpr size_t kFewestItems = 16;
 constexpr size_t kBatchBytes = size_t{128} << 10;
 
 }  // namespace
+
+SortSpace::SortSpace(size_t item_size, uint64_t expected, size_t budget)
+    : items(std::max<uint64_t>(std::min<uint64_t>((expected + 1) * item_size, budget / 2),
+                               kFewestItems * item_size)),
+      spare(items.size()) {}
 
 ExternalSort::ExternalSort(os::FileSystem& files, size_t item_size, uint64_t expected,
                            size_t budget)
     : files_(files),
       size_(item_size),
-      capacity_(std::clamp<uint64_t>(std::min<uint64_t>(expected + 1, budget / 2 / item_size), 16,
-                                     UINT32_MAX)),
-      items_(capacity_ * size_),
-      spare_(capacity_ * size_) {}
+      own_space_(item_size, expected, budget),
+      space_(own_space_) {}
+
+ExternalSort::ExternalSort(os::FileSystem& files, size_t item_size, SortSpace& space)
+    : files_(files), size_(item_size), space_(space) {}
 
 size_t ExternalSort::MakeRoom() {
   if (count_ == capacity_) Spill();
@@ -25,26 +32,26 @@ size_t ExternalSort::MakeRoom() {
 }
 
 void ExternalSort::Spill() {
-  RadixSort(items_.data(), spare_.data(), count_, size_);
+  RadixSort(space_.items.data(), space_.spare.data(), count_, size_);
   if (!scratch_) scratch_ = files_.CreateScratch();
   const uint64_t offset = runs_.empty() ? 0 : runs_.back().end;
-  scratch_->Write(offset, {items_.data(), count_ * size_});
+  scratch_->Write(offset, {space_.items.data(), count_ * size_});
   runs_.push_back({offset, offset + count_ * size_, {}});
   count_ = 0;
 }
 
 void ExternalSort::Finish() {
   if (runs_.empty()) {
-    RadixSort(items_.data(), spare_.data(), count_, size_);
+    RadixSort(space_.items.data(), space_.spare.data(), count_, size_);
   } else {
     Spill();
-    items_ = {};
+    own_space_.items = {};
     for (Run& run : runs_) {
       if (Refill(run)) heap_.push_back(&run);
     }
     for (size_t slot = heap_.size(); slot-- > 0;) SiftDown(slot);
   }
-  spare_ = {};
+  own_space_.spare = {};
 }
 
 bool ExternalSort::Refill(Run& run) {
@@ -74,7 +81,7 @@ MutableBytes ExternalSort::NextBatch() {
   if (runs_.empty()) {
     const size_t count = std::min(most, count_ - delivered_);
     delivered_ += count;
-    return {items_.data() + (delivered_ - count) * size_, count * size_};
+    return {space_.items.data() + (delivered_ - count) * size_, count * size_};
   }
   merged_.resize(most * size_);
   size_t filled = 0;

@@ -4,6 +4,10 @@
 
 namespace xbase {
 
+// How much of a page's `capacity` a tree that is built bottom-up fills. If that were all, nearly
+// every key that is added later would split a leaf, and its parent.
+constexpr size_t LoadedShare(size_t capacity) { return capacity - capacity / 9; }
+
 // Hands out and writes the pages of a tree that is built bottom-up. Old pages are used first. New
 // ones are gathered and added to the file in large writes.
 class PageWriter {
@@ -27,8 +31,13 @@ class PageWriter {
   CachedFile& file_;
   size_t page_size_;
   std::vector<uint64_t> reusable_;  // Highest first.
-  uint64_t start_;                  // Where `gathered_` belongs.
+  uint64_t old_end_;
+  uint64_t start_;  // Where `gathered_` belongs.
   Buffer gathered_;
+  // New pages that were filled after their place had been written. Writing one at once would wait
+  // for the gathered pages that are on their way.
+  std::vector<std::pair<uint64_t, Buffer>> late_;
+  WriteBehind behind_;
 };
 
 }  // namespace xbase

@@ -82,6 +82,20 @@ inline size_t PickShare(double& share, size_t count) {
   return part;
 }
 
+// The first index from `low` at which `holds` is true, or `high`. It must stay true from there on.
+template <typename Holds>
+size_t FirstWhere(size_t low, size_t high, Holds holds) {
+  while (low < high) {
+    const size_t middle = (low + high) / 2;
+    if (holds(middle)) {
+      high = middle;
+    } else {
+      low = middle + 1;
+    }
+  }
+  return low;
+}
+
 // Gives entries in stored order, in batches, and then an empty batch. Each is its key followed by
 // the record number as a big-endian u32. A batch lasts until the next call.
 using EntrySource = std::function<Bytes()>;
@@ -152,6 +166,13 @@ std::vector<Base*> PointersTo(const std::vector<std::unique_ptr<Derived>>& owned
                                        const char* format, uint32_t longest) {
   Fail(Code::kLimit, file.path(), ", tag ", header.name, ": the key has ", header.key_length,
        " bytes, but ", format, " key has 1 to ", longest, ". Shorten it, with LEFT() for example.");
+}
+
+// For a format that has a place of `room` bytes for each, a NUL included.
+inline void RequireTextsFit(const CachedFile& file, const TagHeader& header, size_t room) {
+  if (std::max(header.expression.size(), header.filter.size()) < room) return;
+  Fail(Code::kLimit, file.path(), ", tag ", header.name,
+       ": the key expression and the filter may have ", room - 1, " bytes each.");
 }
 
 // For a header that makes no sense.

@@ -177,7 +177,6 @@ void RecordFile::Stage(uint32_t already_staged, Bytes records) {
     records = records.subspan(1);
   }
   file_.Write(offset, records);
-  if (records.size() >= kBlockBytes / 2) file_.raw().StartSync({offset, records.size()});
 }
 
 void RecordFile::Publish(uint32_t staged) {

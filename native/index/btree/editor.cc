@@ -9,7 +9,7 @@ void Editor::Read(const Page& page, Node& node) const {
   node.items.assign((page.count() + 1) * node.stride, 0);
   if (tree_.layout().kind == PageKind::kNtx) {
     for (size_t index = 0; index < page.count(); ++index)
-      std::memcpy(node.item(index), page.item(index), node.stride);
+      CopyShort(node.item(index), page.item(index), node.stride);
   } else {
     CopyBytes(node.item(0), {page.item(0), page.count() * node.stride});
   }

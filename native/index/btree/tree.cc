@@ -1,5 +1,7 @@
 #include "index/btree/tree.h"
 
+#include "index/tag.h"
+
 namespace xbase::btree {
 namespace {
 
@@ -37,15 +39,8 @@ Page Page::CopyTo(Buffer& storage) const {
 }
 
 size_t Page::Search(Bytes prefix, bool after, size_t low) const {
-  for (size_t high = count_; low < high;) {
-    const size_t middle = (low + high) / 2;
-    if (Compare(middle, prefix) < (after ? 1 : 0)) {
-      low = middle + 1;
-    } else {
-      high = middle;
-    }
-  }
-  return low;
+  return FirstWhere(low, count_,
+                    [&](size_t index) { return Compare(index, prefix) >= (after ? 1 : 0); });
 }
 
 uint32_t Tree::ReadLink(uint64_t at) const {
@@ -66,6 +61,8 @@ const uint8_t* Tree::PeekBytes(uint32_t pointer) const {
     FailAt(pointer, "no page can start there");
   const uint8_t* bytes = file_.Peek(offset, layout_.page_size);
   if (bytes == nullptr) FailAt(pointer, "it lies past the end of the file");
+  constexpr size_t kMostPrefetched = 1024;
+  PrefetchAll({bytes, std::min<size_t>(layout_.page_size, kMostPrefetched)});
   return bytes;
 }
 

@@ -27,7 +27,7 @@ void Cursor::Descend(Bytes target, bool after) {
 }
 
 void Cursor::Enter(uint32_t offset, const uint8_t* page) {
-  std::memcpy(page_.data(), page, kPageSize);
+  CopyShort(page_.data(), page, kPageSize);
   leaf_ = LeafReader(page_.data());
   offset_ = offset;
   unpacked_ = false;

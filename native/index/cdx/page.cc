@@ -39,7 +39,7 @@ int LeafReader::Unpack(KeyShape shape, uint8_t* out) const {
   // Copies go 16 bytes at a time and overshoot, into space that is filled afterwards.
   constexpr size_t kStep = 16;
   std::array<uint8_t, kPageSize + kStep> padded;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  std::memcpy(padded.data(), page_, kPageSize);
+  CopyShort(padded.data(), page_, kPageSize);
   std::memset(&padded[kPageSize], 0, kStep);
   size_t start = kPageSize;
   for (size_t index = 0; index < count_; ++index, out += shape.stride()) {
@@ -60,21 +60,19 @@ int LeafReader::Unpack(KeyShape shape, uint8_t* out) const {
 }
 
 LeafReader::Place LeafReader::Search(KeyShape shape, Bytes prefix, bool after) const {
-  size_t start = kPageSize;
+  size_t room = kPageSize - slots_end();
+  const uint8_t* keys = page_ + slots_end();
   size_t matched = 0;  // How much of `prefix` the key before matched.
   for (size_t index = 0; index < count_; ++index) {
     const Slot slot = SlotAt(index);
     const size_t stored = shape.length - size_t{slot.duplicate} - slot.trail;
-    if (stored > start - slots_end()) return {index, false, false};
-    start -= stored;
+    if (stored > room) return {index, false, false};
+    room -= stored;
     // It shares the byte that put the key before it too low.
     if (slot.duplicate > matched) continue;
-    int order = 0;
-    for (matched = slot.duplicate; matched < prefix.size(); ++matched) {
-      const size_t at = matched - slot.duplicate;
-      order = (at < stored ? page_[start + at] : shape.pad) - prefix[matched];
-      if (order != 0) break;
-    }
+    matched = slot.duplicate;
+    if (stored > 0 && matched < prefix.size() && keys[room] < prefix[matched]) continue;
+    const int order = CompareRest({keys + room, stored}, shape.pad, prefix, matched);
     if (order > 0 || (order == 0 && !after)) return {index, order == 0, true};
   }
   return {count_, false, true};

@@ -44,6 +44,18 @@ inline size_t EntryCount(const uint8_t* page) { return LoadLe<uint16_t>(page + 2
 
 void WritePageHeader(uint8_t* page, uint16_t flags, size_t entries, uint32_t left, uint32_t right);
 
+// Compares a key, whose bytes from `matched` on are `stored` and then `pad`, with the rest of
+// `sought`. Moves `matched` past the bytes that agree.
+inline int CompareRest(Bytes stored, uint8_t pad, Bytes sought, size_t& matched) {
+  if (matched >= sought.size()) return 0;
+  const size_t size = std::min(stored.size(), sought.size() - matched);
+  const size_t same = CommonPrefix(stored.data(), &sought[matched], size);
+  matched += same;
+  if (same < size) return stored[same] - sought[matched];
+  matched = sought.size() - TrimLeft(sought.subspan(matched), pad).size();
+  return matched == sought.size() ? 0 : pad - sought[matched];
+}
+
 // Reads a leaf's slots in place.
 class LeafReader {
  public:
@@ -107,7 +119,7 @@ class LeafWriter {
 
   void Reset();
   size_t count() const { return count_; }
-
+  size_t room() const { return keys_start_ - kLeafStart - count_ * width_; }
   // False if the page is full. `previous` is the key added before, if any.
   bool Add(const uint8_t* key, uint32_t recno, const uint8_t* previous);
   const Page& Finish(bool root, uint32_t left, uint32_t right);

@@ -33,12 +33,8 @@ std::optional<Spot> Locate(KeyShape shape, const uint8_t* page, Bytes key, uint3
     start -= stored;
     if (!spot && slot.duplicate <= matched) {
       const size_t shared_before = std::min(matched, size_before);
-      int order = 0;
-      for (matched = slot.duplicate; matched < key.size(); ++matched) {
-        const size_t at = matched - slot.duplicate;
-        order = (at < stored ? page[start + at] : shape.pad) - key[matched];
-        if (order != 0) break;
-      }
+      matched = slot.duplicate;
+      const int order = CompareRest({page + start, stored}, shape.pad, key, matched);
       if (order > 0 || (order == 0 && leaf.RecnoAt(index) >= recno)) {
         const bool same = order == 0 && leaf.RecnoAt(index) == recno;
         spot = {index, same, shared_before, matched, start + stored, 0};
@@ -60,7 +56,7 @@ bool Reshape(const uint8_t* page, const Spot& spot, size_t old_slots, size_t new
   if (slots_end + new_bytes > spot.keys_start + old_bytes) return false;
   const size_t keys_start = spot.keys_start + old_bytes - new_bytes;
   const size_t at = kLeafStart + spot.index * leaf.width();
-  std::memcpy(out.data(), page, kPageSize);
+  CopyShort(out.data(), page, kPageSize);
   CopyBytes(out.data() + at + new_slots * leaf.width(),
             {page + at + old_slots * leaf.width(), page + leaf.slots_end()});
   std::fill(out.data() + slots_end, out.data() + keys_start, 0);

@@ -1,5 +1,7 @@
 #include "index/cdx/tree.h"
 
+#include "index/tag.h"
+
 namespace xbase::cdx {
 namespace {
 
@@ -31,16 +33,19 @@ void Node::Erase(size_t index) {
 
 size_t SearchEntries(const uint8_t* entries, size_t count, size_t stride, Bytes target,
                      bool after) {
+  // Every entry has eight bytes, and mostly those decide. Counting the entries that they put first
+  // beats halving, where each step must wait for the last.
+  const Bytes start = target.first(std::min<size_t>(target.size(), 8));
+  const uint64_t least = SwapBytes(LoadShort(start));
+  const uint64_t most = start.size() == 8 ? least : least | UINT64_MAX >> 8 * start.size();
+  const auto start_of = [=](size_t index) { return LoadBe<uint64_t>(entries + index * stride); };
   size_t low = 0;
-  while (low < count) {
-    const size_t middle = (low + count) / 2;
-    if (CompareBytes(entries + middle * stride, target.data(), target.size()) < (after ? 1 : 0)) {
-      low = middle + 1;
-    } else {
-      count = middle;
-    }
-  }
-  return low;
+  for (size_t index = 0; index < count; ++index)
+    low += static_cast<size_t>(start_of(index) < least);
+  if (low == count || start_of(low) > most) return low;
+  return FirstWhere(low, count, [&](size_t index) {
+    return CompareBytes(entries + index * stride, target.data(), target.size()) >= (after ? 1 : 0);
+  });
 }
 
 uint32_t Tree::ReadLink(uint64_t at) const {
@@ -59,9 +64,7 @@ const uint8_t* Tree::Peek(uint32_t offset) const {
   if (offset % kPageSize != 0 || offset < kHeaderSize) FailAt(offset, "no page can start there");
   const uint8_t* page = file_.Peek(offset, kPageSize);
   if (page == nullptr) FailAt(offset, "it lies past the end of the file");
-  // A search touches most of the page, and would otherwise wait for its lines one by one.
-  constexpr size_t kLine = 64;
-  for (size_t line = 0; line < kPageSize; line += kLine) Prefetch(page + line);
+  PrefetchAll({page, kPageSize});
   const size_t count = EntryCount(page);
   if (IsLeaf(page) ? !LeafReader(page).IsSound()
                    : count == 0 || kInteriorStart + count * shape_.stride() > kPageSize) {

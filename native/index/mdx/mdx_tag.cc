@@ -43,10 +43,7 @@ btree::Layout CommonLayout(const FileFacts& facts) {
 Buffer EncodeTagHeader(const CachedFile& file, const TagHeader& header, const FileFacts& facts) {
   if (header.key_length == 0 || header.key_length > kLongestMdxKey)
     FailKeyLength(file, header, "an MDX", kLongestMdxKey);
-  if (std::max(header.expression.size(), header.filter.size()) >= kTextSize) {
-    Fail(Code::kLimit, file.path(), ", tag ", header.name,
-         ": the key expression and the filter may have ", kTextSize - 1, " bytes each.");
-  }
+  RequireTextsFit(file, header, kTextSize);
   if (!header.filter.empty() && facts.block_size < kFilterAt + kTextSize) {
     Fail(Code::kUnsupported, file.path(), ", tag ", header.name,
          ": the file's blocks are too small for a filter. Reindex the table first.");

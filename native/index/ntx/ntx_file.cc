@@ -46,10 +46,7 @@ uint32_t CapacityFor(uint32_t key_length) {
 Buffer EncodeHeader(const CachedFile& file, const TagHeader& header) {
   if (header.key_length == 0 || header.key_length > kLongestNtxKey)
     FailKeyLength(file, header, "an NTX", kLongestNtxKey);
-  if (std::max(header.expression.size(), header.filter.size()) >= kTextSize) {
-    Fail(Code::kLimit, file.path(), ", tag ", header.name,
-         ": the key expression and the filter may have ", kTextSize - 1, " bytes each.");
-  }
+  RequireTextsFit(file, header, kTextSize);
   Buffer bytes(kPageSize);
   const auto put = [&](size_t at, uint32_t value) {
     StoreLe(&bytes[at], static_cast<uint16_t>(value));

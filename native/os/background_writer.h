@@ -1,0 +1,45 @@
+#pragma once
+
+#include <exception>
+#include <mutex>
+#include <thread>
+
+#include "os/file.h"
+
+namespace xbase::os {
+
+// Makes one large write at a time on another thread, while the caller prepares the next. Call Wait
+// before any other use of the file. Only Wait is thread-safe.
+class BackgroundWriter {
+ public:
+  // Below this size, a write is not worth a thread.
+  static constexpr size_t kLeastBytes = size_t{128} << 10;
+
+  enum class Purpose : uint8_t { kKeep, kScratch };
+
+  // `file` must outlive this. For kKeep the disk is asked to start on each write at once.
+  BackgroundWriter(File& file, Purpose purpose) : file_(file), purpose_(purpose) {}
+  // Waits, and says nothing of a failure.
+  ~BackgroundWriter() { Wait(); }
+
+  BackgroundWriter(const BackgroundWriter&) = delete;
+  BackgroundWriter& operator=(const BackgroundWriter&) = delete;
+
+  // Copies `data`. It throws instead if an earlier write has failed.
+  void Write(uint64_t offset, Bytes data);
+  // Returns once no write is under way.
+  void Wait() noexcept;
+  // As Wait, and then throws if a write has failed.
+  void Finish();
+
+ private:
+  File& file_;
+  Purpose purpose_;
+  Buffer writing_;
+  Buffer next_;
+  std::mutex joining_;
+  std::thread thread_;
+  std::exception_ptr failure_;
+};
+
+}  // namespace xbase::os
