@@ -61,6 +61,10 @@ if(XBASEDB_TESTS)
   add_executable(native-tests ${test_sources})
   target_include_directories(native-tests PRIVATE test/native)
   target_link_libraries(native-tests PRIVATE core)
+  # The part that is worth running under ThreadSanitizer.
+  add_executable(thread-tests EXCLUDE_FROM_ALL test/native/main.cc test/native/engine/threads_test.cc)
+  target_include_directories(thread-tests PRIVATE test/native)
+  target_link_libraries(thread-tests PRIVATE core)
 endif()
 
 if(XBASEDB_FUZZERS)

@@ -1,0 +1,138 @@
+// Every path that uses more than one thread. CI runs these under ThreadSanitizer too.
+
+#include <filesystem>
+#include <thread>
+
+#include "engine/rewrite.h"
+#include "journal/bank.h"
+#include "query/record_filter.h"
+
+namespace xbase::test {
+namespace {
+
+constexpr uint32_t kBlockRows = 1000;
+static_assert(size_t{kBlockRows} * kLength > 2 * os::BackgroundWriter::kLeastBytes);
+
+class ScratchFolder {
+ public:
+  ScratchFolder() { std::filesystem::create_directory(path_); }
+  ~ScratchFolder() { std::filesystem::remove_all(path_); }
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+
+  std::string stem() const { return (path_ / "t").string(); }
+
+ private:
+  std::filesystem::path path_ =
+      std::filesystem::temp_directory_path() / Join("xbasedb-threads-", journal::RandomId());
+};
+
+std::shared_ptr<Context> NewContext(os::FileSystem& files, size_t sort_bytes = size_t{64} << 20) {
+  return std::make_shared<Context>(files, size_t{1} << 20, sort_bytes);
+}
+
+// Every tenth record is deleted.
+void AddBlock(BulkAppend& bulk, uint32_t block) {
+  Buffer records;
+  for (uint32_t row = 0; row < kBlockRows; ++row) {
+    const uint32_t number = (block * kBlockRows + row) * 7919 % 1000003;
+    Buffer record = RecordOf(std::to_string(number), static_cast<int>(number % 977), 'a');
+    if (row % 10 == 9) record[0] = kDeletedMark;
+    journal::Encoder(records).Raw(record);
+  }
+  bulk.Add(records, {});
+}
+
+void AppendBlocks(OpenTable& table, uint32_t blocks) {
+  BulkAppend bulk(table);
+  for (uint32_t block = 0; block < blocks; ++block) AddBlock(bulk, block);
+  bulk.Commit({});
+}
+
+TEST_CASE("a bulk append, a count and a pack agree, whether the sort spills or not") {
+  // More than one thread sorts only past 65,536 keys.
+  constexpr uint32_t kBlocks = 75;
+  for (const os::Sharing sharing : {os::Sharing::kExclusive, os::Sharing::kShared}) {
+    const ScratchFolder folder;
+    const size_t sort_bytes = sharing == os::Sharing::kShared ? size_t{13} << 20 : size_t{64} << 20;
+    Book book(NewContext(os::SystemFiles(), sort_bytes), folder.stem(), kDialects[0],
+              {true, sharing}, true);
+    AppendBlocks(book.table, kBlocks);
+    CHECK(CountRecords(book.table, {}) == kBlocks * kBlockRows / 10 * 9);
+    CHECK(Pack(book.table, {}) == kBlocks * kBlockRows / 10);
+    CHECK(Check(book.table, {}).empty());
+  }
+}
+
+TEST_CASE("a table can be read while its new records are being written") {
+  const ScratchFolder folder;
+  Book book(NewContext(os::SystemFiles()), folder.stem(), kDialects[0],
+            {true, os::Sharing::kExclusive}, true);
+  AppendBlocks(book.table, 3);
+  Buffer last(kLength);
+  book.table.Read(3 * kBlockRows, last.data());
+  BulkAppend bulk(book.table);
+  for (uint32_t block = 3; block < 8; ++block) {
+    AddBlock(bulk, block);
+    CHECK(CountRecords(book.table, {}) == 3 * kBlockRows / 10 * 9);
+    Buffer record(kLength);
+    book.table.Read(3 * kBlockRows, record.data());
+    CHECK(record == last);
+  }
+  bulk.Commit({});
+  CHECK(book.table.Count() == 8 * kBlockRows);
+  CHECK(Check(book.table, {}).empty());
+}
+
+// Fails the first write that makes a file grow, then the second, and so on until `work` gets by.
+template <typename Work>
+void FailEachGrowth(const Dialect& dialect, os::Sharing sharing, Work work) {
+  MemoryFiles files;
+  Book book(NewContext(files), "/t", dialect, {true, sharing}, true);
+  AppendBlocks(book.table, 2);
+  const std::string before = book.Dump();
+  for (int failing = 1;; ++failing) {
+    std::atomic<int> growths = 0;
+    files.before = [&](MemoryFiles::Step step, const std::string& path) {
+      if (step == MemoryFiles::Step::kGrow && ++growths == failing)
+        Fail(Code::kDiskFull, path, ": full.");
+    };
+    const bool done = Attempt([&] { work(book.table); });
+    files.before = nullptr;
+    REQUIRE(done == (growths < failing));
+    if (done) break;
+    REQUIRE(book.Dump() == before);
+  }
+  CHECK(Check(book.table, {}).empty());
+}
+
+TEST_CASE("a write that fails on another thread fails the work, which changes nothing") {
+  for (const Dialect& dialect : {kDialects[0], kDialects[2]}) {
+    for (const os::Sharing sharing : {os::Sharing::kExclusive, os::Sharing::kShared})
+      FailEachGrowth(dialect, sharing, [](OpenTable& table) { AppendBlocks(table, 3); });
+    FailEachGrowth(dialect, os::Sharing::kExclusive, [](OpenTable& table) { Pack(table, {}); });
+  }
+}
+
+TEST_CASE("users on different threads share a table") {
+  constexpr int kUsers = 3;
+  constexpr int kAppends = 40;
+  const ScratchFolder folder;
+  Book first(NewContext(os::SystemFiles()), folder.stem(), kDialects[0], {}, true);
+  std::vector<std::thread> users;
+  users.reserve(kUsers);
+  for (int user = 0; user < kUsers; ++user) {
+    users.emplace_back([&folder, user] {
+      Book book(NewContext(os::SystemFiles()), folder.stem(), kDialects[0],
+                {true, os::Sharing::kShared, os::Timeout(-1)}, false);
+      book.table.Guard(book.table.path(), "");
+      for (int i = 0; i < kAppends; ++i) book.Append(Join(user, "-", i), i, "a memo");
+    });
+  }
+  for (std::thread& user : users) user.join();
+  CHECK(first.table.Count() == kUsers * kAppends);
+  CHECK(Check(first.table, {}).empty());
+}
+
+}  // namespace
+}  // namespace xbase::test
