@@ -58,6 +58,21 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
   recordRead(table: number, recno: number, out: Uint8Array): boolean;
   /** The memo that the field at `offset` of `records` points at. */
   memoRead(table: number, records: Uint8Array, offset: number, length: number): Buffer | null;
+  /**
+   * Cuts `count` records, from row `first` on, into the cells of `native/table/cells.h`. Returns
+   * whether any text is not ASCII.
+   *
+   * @param fields - For each: its kind, offset, length and decimals, and its NULL bit's offset and mask.
+   */
+  cellsCut(
+    fields: Uint32Array,
+    records: Uint8Array,
+    stride: number,
+    first: number,
+    count: number,
+    groupRows: number,
+    out: Uint8Array,
+  ): boolean;
   scanOpen(
     table: number,
     conditions: Conditions,

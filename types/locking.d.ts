@@ -1,5 +1,14 @@
 import type { LockProtocol } from './shapes';
 
+type MemoPlace = [
+  table: number,
+  recno: number,
+  records: Uint8Array,
+  at: number,
+  fieldOffset: number,
+  fieldLength: number,
+];
+
 /** What `native/binding/locking.cc` exports. A target is a record number, 0 for appending, or -1 for the file. */
 export interface LockingCalls {
   lockSetProtocol(table: number, protocol: LockProtocol): void;
@@ -18,14 +27,9 @@ export interface LockingCalls {
   lockIsBlocked(table: number, target: number): boolean;
   tableRefresh(table: number): void;
   /** A memo of record `recno`, which lies at `at` in `records`. It is never one half rewritten. */
-  recordMemo(
-    table: number,
-    recno: number,
-    records: Uint8Array,
-    at: number,
-    fieldOffset: number,
-    fieldLength: number,
-  ): Buffer | null;
+  recordMemo(...where: MemoPlace): Buffer | null;
+  /** A memo that is smaller than `room` is put there, and its size is returned. */
+  recordMemo(...where: [...MemoPlace, room: Uint8Array | undefined]): Buffer | number | null;
   /**
    * While these four aligned bytes of a SharedArrayBuffer are not all 0, this thread's lock waits
    * end at once. Keep them alive for as long as the thread runs.

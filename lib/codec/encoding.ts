@@ -30,9 +30,10 @@ function singleByte(name: string, decoded: string): Encoding {
   );
   const bytes = new Uint8Array(0x10000);
   for (let byte = 255; byte > 0; byte--) bytes[characters[byte]!] = byte;
-  const unlike = ALL_BYTES.filter((byte) => characters[byte] !== byte);
+  const unlike = ALL_BYTES.filter((byte) => characters[byte] !== byte || bytes[byte] !== byte);
+  // Finds a character that is not the byte of its own number.
   const unlikeLatin1 = new RegExp(
-    `[${Buffer.from(unlike).toString('hex').replace(/../g, '\\x$&')}]`,
+    `[${Buffer.from(unlike).toString('hex').replace(/../g, '\\x$&')}\\u0100-\\uFFFF]`,
   );
   return {
     name,
@@ -51,7 +52,7 @@ function singleByte(name: string, decoded: string): Encoding {
     },
     tryEncode(text) {
       const out = Buffer.from(text, 'latin1');
-      if (!NOT_ASCII.test(text)) return out;
+      if (!unlikeLatin1.test(text)) return out;
       for (let i = 0; i < text.length; i++) {
         const code = text.charCodeAt(i);
         out[i] = bytes[code]!;

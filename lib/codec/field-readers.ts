@@ -3,8 +3,9 @@
 import { show } from '../base/wording';
 import { instantToDate, isCalendarDate, isInstant, julianDay, MS_PER_DAY } from '../date/calendar';
 import { formatInstant } from '../date/iso';
+import { offerCell } from './cells';
 import { getEncoding } from './encoding';
-import { withInlineText } from './inline-readers';
+
 import { currency, double, double7, integer, integer7, isUnset, number } from './number-readers';
 import type { Factory, FieldReader, ReadSettings, Value } from './reading';
 import type { Field, Storage } from './schema';
@@ -41,9 +42,8 @@ function variableLength({ offset, length, shortBit }: Field, bytes: Buffer, at: 
 const text: Factory = (field, settings) => {
   const { offset, length } = field;
   const decode = decoderOf(field, settings);
-  const read: FieldReader = (bytes, at) =>
+  return (bytes, at) =>
     decode(bytes, at + offset, trimmedEnd(bytes, at + offset, at + offset + length));
-  return withInlineText(read, field, decode);
 };
 
 const varchar: Factory = (field, settings) => {
@@ -108,10 +108,16 @@ const logical: Factory =
 const blob: Factory = (field, settings) => (bytes, at, recno) =>
   settings.readMemo(field, bytes, at, recno);
 
+/** Text memos pass through here, since making a buffer for each costs more than reading it. */
+const MEMO_ROOM = Buffer.allocUnsafeSlow(2 ** 14);
+
 const memo: Factory = (field, settings) => {
   const decode = decoderOf(field, settings);
+  // Whoever hears of a guessed encoding may read another memo.
+  const room = settings.onNonAscii === undefined ? MEMO_ROOM : undefined;
   return (bytes, at, recno) => {
-    const stored = settings.readMemo(field, bytes, at, recno);
+    const stored = settings.readMemo(field, bytes, at, recno, room);
+    if (typeof stored === 'number') return decode(MEMO_ROOM, 0, stored);
     return stored === null ? null : decode(stored, 0, stored.length);
   };
 };
@@ -158,9 +164,14 @@ const FACTORIES: Readonly<Record<Storage, Factory>> = {
   ),
 };
 
-export function fieldReader(field: Field, settings: ReadSettings): FieldReader {
-  const read = FACTORIES[field.storage](field, settings);
-  if (field.nullBit === undefined) return read;
-  const { offset, mask } = field.nullBit;
+function orNull({ nullBit }: Field, read: FieldReader): FieldReader {
+  if (nullBit === undefined) return read;
+  const { offset, mask } = nullBit;
   return (bytes, at, recno) => ((bytes[at + offset]! & mask) !== 0 ? null : read(bytes, at, recno));
+}
+
+export function fieldReader(field: Field, settings: ReadSettings): FieldReader {
+  const read = orNull(field, FACTORIES[field.storage](field, settings));
+  offerCell(read, field, settings);
+  return read;
 }

@@ -3,14 +3,16 @@
 import { show } from '../base/wording';
 import { formatScaled, tidyStoredNumber } from './decimal';
 import { getEncoding } from './encoding';
-import { EXACT_DIGITS, withInlineNumber } from './inline-readers';
-import type { Factory, FieldReader } from './reading';
+
+import type { Factory } from './reading';
 import { textReader } from './text-reader';
 
 const SPACE = 0x20;
 const ZERO = 0x30;
 const DASH = 0x2d;
 const POINT = 0x2e;
+/** A double holds every number of this many digits. */
+const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) =>
   Number(`1e${power}`),
 );
@@ -50,7 +52,7 @@ export const number: Factory = (field, settings) => {
       return isTidy(bytes, start, end) ? ascii(bytes, start, end) : digitsOf(bytes, at, recno);
     };
   }
-  const read: FieldReader = (bytes, at, recno) => {
+  return (bytes, at, recno) => {
     const end = at + offset + length;
     let i = at + offset;
     while (i < end && bytes[i] === SPACE) i++;
@@ -73,7 +75,6 @@ export const number: Factory = (field, settings) => {
     const magnitude = point === end ? units : units / POWERS_OF_TEN[end - point - 1]!;
     return negative ? 0 - magnitude : magnitude;
   };
-  return withInlineNumber(read, field);
 };
 
 /** Whether a binary field is all NULs or all blanks. */

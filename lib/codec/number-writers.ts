@@ -14,7 +14,7 @@ const DASH = 0x2d;
 /** Below this a double has bits to spare, so a half can be told from its neighbours. */
 const ROUNDING_LIMIT = 1e14;
 /** Lifts 1.005 times 100 over the half that it was meant to be. */
-const NUDGE = 1 + 2 ** -51;
+export const NUDGE = 1 + 2 ** -51;
 
 function notANumber(value: unknown): XbaseError {
   return new XbaseError(

@@ -17,7 +17,14 @@ export interface ReadSettings {
   readonly onNonAscii: (() => void) | undefined;
   /** Hears of a stored value that has no reading, and so reads as null. */
   readonly onUnreadable: (field: Field, recno: number, why: string) => void;
-  readonly readMemo: (field: Field, bytes: Buffer, at: number, recno: number) => Buffer | null;
+  /** Given `room`, it may put the memo there and return its size. */
+  readonly readMemo: (
+    field: Field,
+    bytes: Buffer,
+    at: number,
+    recno: number,
+    room?: Buffer,
+  ) => Buffer | number | null;
 }
 
 export type Factory = (field: Field, settings: ReadSettings) => FieldReader;

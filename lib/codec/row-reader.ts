@@ -1,6 +1,6 @@
 import { generate, literal } from './codegen';
 import { fieldReader, type FieldReader, type ReadSettings, type Value } from './field-readers';
-import { inlineOf } from './inline-readers';
+
 import type { Field, Schema } from './schema';
 
 export const DELETED_MARK = 0x2a;
@@ -19,34 +19,32 @@ const META: Columns = [
   ['$deleted', (bytes, at) => bytes[at] === DELETED_MARK],
 ];
 
-/** Past this many columns, inline text would make the function too large to be optimized. */
-const MOST_INLINED = 24;
-
-/** One object literal gives every row the same shape. */
-export function compileRowReader(columns: Columns): RowReader {
-  const bindings: Record<string, unknown> = { seen: undefined, view: undefined };
-  const steps = columns.map(([, read], i) => {
-    const inline = i < MOST_INLINED ? inlineOf(read) : undefined;
-    bindings[`read${i}`] = read;
-    if (inline === undefined) return `const value${i} = read${i}(bytes, at, recno);`;
-    bindings[`aid${i}`] = inline.aid;
-    return `let value${i}; { ${inline.source(`value${i}`, `read${i}`, `aid${i}`)} }`;
-  });
+/** Source text for an object with these columns. One literal gives every row the same shape. */
+export function rowLiteral(columns: Columns, valueOf: (index: number) => string): string {
   // Written plainly, __proto__ would set the prototype.
   const property = (key: string): string =>
     key === '__proto__' ? `[${literal(key)}]` : literal(key);
-  const source = `(bytes, at, recno) => {
-    if (bytes !== seen) view = new DataView((seen = bytes).buffer, bytes.byteOffset, bytes.length);
-    const words = view;
-    ${steps.join('\n')}
-    return { ${columns.map(([key], i) => `${property(key)}: value${i}`).join(', ')} };
-  }`;
-  const generated = generate(bindings, source) as RowReader | undefined;
-  return (
+  return `{ ${columns.map(([key], i) => `${property(key)}: ${valueOf(i)}`).join(', ')} }`;
+}
+
+const compiledFrom = new WeakMap<object, Columns>();
+
+/** Undefined unless `read` came from {@link compileRowReader}. */
+export function columnsOf(read: object): Columns | undefined {
+  return compiledFrom.get(read);
+}
+
+export function compileRowReader(columns: Columns): RowReader {
+  const generated = generate(
+    Object.fromEntries(columns.map(([, read], i) => [`read${i}`, read])),
+    `(bytes, at, recno) => (${rowLiteral(columns, (i) => `read${i}(bytes, at, recno)`)})`,
+  ) as RowReader | undefined;
+  const reader: RowReader =
     generated ??
     ((bytes, at, recno) =>
-      Object.fromEntries(columns.map(([key, read]) => [key, read(bytes, at, recno)])))
-  );
+      Object.fromEntries(columns.map(([key, read]) => [key, read(bytes, at, recno)])));
+  compiledFrom.set(reader, columns);
+  return reader;
 }
 
 const MOST_SHAPES = 64;

@@ -4,6 +4,7 @@ import { located, XbaseError } from '../base/errors';
 import { show } from '../base/wording';
 import { generate, literal } from './codegen';
 import { fieldWriter, type FieldWriter, type WriteSettings } from './field-writers';
+import { INLINE_BINDINGS, inlineWriter } from './inline-writers';
 import { MemoPack } from './memo-pack';
 import { DELETED_MARK } from './row-reader';
 import { type Field, type FlagBit, isMemo, type Schema } from './schema';
@@ -14,6 +15,8 @@ type Values = Readonly<Record<string, unknown>>;
 type QuickWriter = (row: unknown, bytes: Buffer, at: number, memos: MemoPack) => boolean;
 
 const SPACE = 0x20;
+/** With more fields, the function would take longer to be optimized than inline text saves. */
+const MOST_INLINED = 24;
 const NOTHING = new Uint8Array(0);
 
 /** Some new values for a record that exists. */
@@ -71,14 +74,15 @@ function compileQuickWriter(
 ): QuickWriter | undefined {
   // A field such as `constructor` would be found on every object.
   if (fields.some(({ key }) => key in Object.prototype || key.startsWith('$'))) return undefined;
-  const steps = fields.map(
-    ({ key, index }) => `
-      value = row[${literal(key)}];
+  const steps = fields.map((field) => {
+    const write = `write${field.index}(value, bytes, at, memos);`;
+    return `
+      value = row[${literal(field.key)}];
       if (value !== undefined) {
         given++;
-        if (value !== null) write${index}(value, bytes, at, memos);
-      }`,
-  );
+        if (value !== null) { ${fields.length <= MOST_INLINED ? inlineWriter(field, write) : write} }
+      }`;
+  });
   const source = `(row, bytes, at, memos) => {
     if (typeof row !== 'object' || row === null) return false;
     let value, given = 0;
@@ -88,7 +92,10 @@ function compileQuickWriter(
     return given === 0;
   }`;
   return generate(
-    Object.fromEntries(fields.map(({ index }) => [`write${index}`, writers[index]])),
+    {
+      ...INLINE_BINDINGS,
+      ...Object.fromEntries(fields.map(({ index }) => [`write${index}`, writers[index]])),
+    },
     source,
   ) as QuickWriter | undefined;
 }

@@ -11,16 +11,18 @@ const LONGEST_UNROLLED = 48;
 
 function unrolled(encoding: Encoding, characters: Uint16Array): TextReader {
   const decode: TextReader = (bytes, start, end) => encoding.decode(bytes, start, end);
-  const cases = Array.from({ length: LONGEST_UNROLLED + 1 }, (_, length) => {
+  const makerOf = (length: number): TextReader => {
     const codes = Array.from({ length }, (_, i) => `characters[bytes[start + ${i}]]`);
-    return `(bytes, start) => String.fromCharCode(${codes.join(', ')})`;
-  });
-  const makers = generate({ characters }, `[${cases.join(',\n')}]`) as
-    ((bytes: Buffer, start: number) => string)[] | undefined;
-  if (makers === undefined) return decode;
+    const made = generate(
+      { characters },
+      `(bytes, start) => String.fromCharCode(${codes.join(', ')})`,
+    );
+    return (made as TextReader | undefined) ?? decode;
+  };
+  const makers = new Array<TextReader | undefined>(LONGEST_UNROLLED + 1).fill(undefined);
   return (bytes, start, end) =>
     end - start <= LONGEST_UNROLLED
-      ? makers[end - start]!(bytes, start)
+      ? (makers[end - start] ??= makerOf(end - start))(bytes, start, end)
       : decode(bytes, start, end);
 }
 

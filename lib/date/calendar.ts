@@ -20,12 +20,12 @@ export function isLeapYear(year: number): boolean {
   return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
 }
 
+const DAYS_IN_MONTH = Uint8Array.of(0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31);
+
 /** Whether the date is on the calendar, in the years 1 to 9999. */
 export function isCalendarDate(year: number, month: number, day: number): boolean {
   if (!(year >= 1 && year <= 9999 && month >= 1 && month <= 12 && day >= 1)) return false;
-  if (day <= 28) return true;
-  if (month === 2) return day === 29 && isLeapYear(year);
-  return day <= (month === 4 || month === 6 || month === 9 || month === 11 ? 30 : 31);
+  return day <= DAYS_IN_MONTH[month]! + (+(month === 2) & +isLeapYear(year));
 }
 
 /** The Julian day of a date that is on the calendar. */

@@ -1,4 +1,5 @@
 import type { NarrowedConditions } from '../../types/queries';
+import { RowBatch } from '../codec/row-batch';
 import type { Row } from '../codec/row-reader';
 import { TableCore } from '../table/core';
 import { RowIterator } from '../table/row-iterator';
@@ -11,6 +12,7 @@ import type { Shape } from './shape';
 class QueryRows implements IterableIterator<Row> {
   readonly #run: Run;
   readonly #shape: Shape;
+  readonly #batch: RowBatch<Row>;
   #changes = TableCore.changes;
   #version: number;
   #count = 0;
@@ -23,6 +25,7 @@ class QueryRows implements IterableIterator<Row> {
   constructor(run: Run, shape: Shape) {
     this.#run = run;
     this.#shape = shape;
+    this.#batch = new RowBatch(shape.reader, run.stride);
     this.#version = this.#run.version;
   }
 
@@ -38,11 +41,8 @@ class QueryRows implements IterableIterator<Row> {
     let value;
     if (!done) {
       const run = this.#run;
-      const { plain } = this.#shape;
-      value =
-        plain === undefined
-          ? this.#shape.read(run, row)
-          : plain(run.bytes, row * run.stride, run.recnos[row * run.width]!);
+      if (this.#shape.plain === undefined) this.#shape.aim(run, row);
+      value = this.#batch.read(row, run.recnos[row * run.width]!);
     }
     return { done, value } as IteratorResult<Row, undefined>;
   }
@@ -50,6 +50,8 @@ class QueryRows implements IterableIterator<Row> {
   return(): IteratorResult<Row, undefined> {
     this.#run.close();
     this.#shape.release();
+    this.#batch.release();
+    this.#run.plan.request.set.top.spentIterators.set(QueryRows, this);
     this.#done = true;
     this.#count = this.#used = 0;
     return { done: true, value: undefined };
@@ -77,9 +79,12 @@ class QueryRows implements IterableIterator<Row> {
     while (this.#used < this.#count) {
       const row = this.#used++;
       if (!this.#stale) return row;
-      if (run.load(run.recnos.subarray(row * width, (row + 1) * width), true)) return 0;
+      if (!run.load(run.recnos.subarray(row * width, (row + 1) * width), true)) continue;
+      this.#batch.load(run.bytes, 1);
+      return 0;
     }
     this.#count = run.next();
+    this.#batch.load(run.bytes, this.#count);
     this.#stale = false;
     this.#used = 1;
     if (this.#count > 0) return 0;

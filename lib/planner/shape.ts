@@ -80,7 +80,8 @@ export class Shape {
   readonly values: Expression[] = [];
   /** Set if a row needs only the top table's record. */
   readonly plain: RowReader | undefined;
-  readonly #read: RowReader;
+  /** Reads the row that {@link Shape.aim} named. */
+  readonly reader: RowReader;
   #run: Run | undefined;
   #row = 0;
 
@@ -98,7 +99,7 @@ export class Shape {
       key,
       (bytes, at, recno) => marks(bytes, at, recno)[key]!,
     ]);
-    this.#read =
+    this.reader =
       this.plain ??
       compileRowReader([
         ...properties.map((one) => [one.key, this.#readerOf(set, one, meta)] as const),
@@ -106,11 +107,15 @@ export class Shape {
       ]);
   }
 
-  /** A row of the run's batch. */
-  read(run: Run, row: number): Row {
+  aim(run: Run, row: number): void {
     this.#run = run;
     this.#row = row;
-    return this.#read(run.bytes, row * run.stride, run.recnos[row * run.width]!);
+  }
+
+  /** A row of the run's batch. */
+  read(run: Run, row: number): Row {
+    this.aim(run, row);
+    return this.reader(run.bytes, row * run.stride, run.recnos[row * run.width]!);
   }
 
   /** Lets go of a run that is over. */
@@ -125,6 +130,7 @@ export class Shape {
       return () => read(this.#run!.values[index]![this.#row] ?? null);
     }
     const { place } = property;
+    if (place === 0 && property.kind === 'field') return set.top.readers.field(property.field);
     const width = set.members.length;
     const offset = offsetsOf(set.members.map(({ view }) => view))[place]!;
     const { readers } = set.members[place]!.view;

@@ -1,5 +1,6 @@
 import type { Conditions, KeyValue } from '../../types/shapes';
 import { XbaseError } from '../base/errors';
+import { RowBatch } from '../codec/row-batch';
 import { native } from '../native';
 import type { TableCore } from './core';
 import type { TableView } from './view';
@@ -8,6 +9,9 @@ const FIRST_BATCH_ROWS = 16;
 const BATCH_BYTES = 2 ** 18;
 /** A large batch in tag order has records that lie close enough to be read together. */
 const TAG_BATCH_BYTES = 2 ** 21;
+
+const NO_BYTES = Buffer.alloc(0);
+const NO_RECNOS = new Uint32Array(0);
 
 export interface ScanRequest {
   readonly conditions: Conditions;
@@ -26,15 +30,15 @@ const abandoned = new FinalizationRegistry<[table: number, scan: number]>(([tabl
 export class RowIterator<T> implements IterableIterator<T> {
   readonly #view: TableView;
   readonly #core: TableCore;
-  readonly #read: (bytes: Buffer, at: number, recno: number) => T;
+  readonly #batch: RowBatch<T>;
   readonly #length: number;
   readonly #mostRows: number;
   readonly #generation: number;
   #scan: number | undefined;
   #left: number;
   #version = 0;
-  #bytes = Buffer.alloc(0);
-  #recnos = new Uint32Array(0);
+  #bytes = NO_BYTES;
+  #recnos = NO_RECNOS;
   #count = 0;
   #used = 0;
 
@@ -46,8 +50,8 @@ export class RowIterator<T> implements IterableIterator<T> {
     const { core } = view;
     this.#view = view;
     this.#core = core;
-    this.#read = read;
     this.#length = core.schema.recordLength;
+    this.#batch = new RowBatch(read, this.#length);
     this.#mostRows = Math.ceil(
       (request.tag === undefined ? BATCH_BYTES : TAG_BATCH_BYTES) / Math.max(this.#length, 32),
     );
@@ -75,7 +79,7 @@ export class RowIterator<T> implements IterableIterator<T> {
     let value;
     if (!done) {
       const row = this.#used++;
-      value = this.#read(this.#bytes, row * this.#length, this.#recnos[row]!);
+      value = this.#batch.read(row, this.#recnos[row]!);
     }
     return { done, value } as IteratorResult<T, undefined>;
   }
@@ -101,6 +105,10 @@ export class RowIterator<T> implements IterableIterator<T> {
     abandoned.unregister(this);
     this.#scan = undefined;
     this.#count = this.#used = 0;
+    this.#bytes = NO_BYTES;
+    this.#recnos = NO_RECNOS;
+    this.#batch.release();
+    this.#view.spentIterators.set(RowIterator, this);
     return { done: true, value: undefined };
   }
 
@@ -133,6 +141,7 @@ export class RowIterator<T> implements IterableIterator<T> {
       this.#version = -1;
       throw error;
     }
+    this.#batch.load(this.#bytes, this.#count);
     this.#left = left;
     this.#used = 0;
     this.#version = core.version;

@@ -1,4 +1,5 @@
 import { hasCode, located, XbaseError } from '../base/errors';
+import type { ReadSettings } from '../codec/reading';
 import { Readers, type RowReader } from '../codec/row-reader';
 import { type Field, foldName } from '../codec/schema';
 import type { ScopeTable } from '../expression/scope';
@@ -30,6 +31,11 @@ export class TableView {
   readonly readers: Readers;
   /** Room for one record, for a read that is over when its row is made. */
   readonly record: Buffer;
+  /**
+   * The last iterator of each class that has ended. V8 forgets the layout of a class that has no
+   * instance at a full collection, and with it the optimized code of every loop over rows.
+   */
+  readonly spentIterators = new Map<unknown, object>();
   readonly #core: TableCore;
   readonly #writes: Writes;
   readonly #stopListening: (() => void) | undefined;
@@ -53,9 +59,9 @@ export class TableView {
     const onUnreadable = (field: Field, recno: number, why: string): void => {
       core.warnings.unreadable(field, recno, why);
     };
-    const readMemo = (field: Field, bytes: Buffer, at: number, recno: number): Buffer | null => {
+    const readMemo: ReadSettings['readMemo'] = (field, bytes, at, recno, room) => {
       try {
-        return native.recordMemo(core.handle, recno, bytes, at, field.offset, field.length);
+        return native.recordMemo(core.handle, recno, bytes, at, field.offset, field.length, room);
       } catch (error) {
         if (!hasCode(error, 'CORRUPT')) throw error;
         onUnreadable(field, recno, `the memo is damaged (${error.message})`);

@@ -3,15 +3,13 @@
 import type { Progress } from '../../types/shapes';
 import { located, XbaseError } from '../base/errors';
 import { show } from '../base/wording';
-import { MemoPack } from '../codec/memo-pack';
+import { BlockWriter } from '../codec/block-writer';
 import { Patch } from '../codec/row-writer';
 import { native } from '../native';
 import type { TableCore } from './core';
 import { reportDiscrepancy } from './locks';
 
 const BLOCK_BYTES = 2 ** 20;
-const FIRST_BLOCK_ROWS = 64;
-const MEMO_BLOCK_BYTES = 4 * 2 ** 20;
 
 /** Writes to one table. */
 export class Writes {
@@ -63,7 +61,12 @@ export class Writes {
       );
     }
     return this.appendBlocks((add) => {
-      this.#encodeBlocks(rows, add);
+      const blocks = new BlockWriter(core.writer, core.path, BLOCK_BYTES);
+      const send = (records: Buffer, memos: Uint8Array | undefined): void => {
+        if (records.length > 0) add(records, records.length / core.schema.recordLength, memos);
+      };
+      for (const row of rows) if (blocks.add(row)) blocks.take(send);
+      blocks.take(send);
     }, onProgress);
   }
 
@@ -90,36 +93,6 @@ export class Writes {
     }
     reportDiscrepancy(core);
     return total;
-  }
-
-  #encodeBlocks(
-    rows: Iterable<unknown>,
-    add: (records: Uint8Array, count: number, memos: Uint8Array | undefined) => void,
-  ): void {
-    const { writer, schema, path } = this.#core;
-    const length = schema.recordLength;
-    const memos = new MemoPack();
-    let block = Buffer.alloc(FIRST_BLOCK_ROWS * length, writer.blank);
-    let at = 0;
-    let before = 0;
-    for (const row of rows) {
-      if (at === block.length && at < BLOCK_BYTES)
-        block = Buffer.concat([block, Buffer.alloc(at, writer.blank)]);
-      if (at === block.length || memos.size > MEMO_BLOCK_BYTES) {
-        add(block, memos.row, memos.take());
-        block.fill(writer.blank);
-        before += memos.row;
-        at = memos.row = 0;
-      }
-      try {
-        writer.write(row, block, at, memos);
-      } catch (error) {
-        throw located(error, `${path}, row ${before + memos.row + 1} of those to append`);
-      }
-      at += length;
-      memos.row++;
-    }
-    if (at > 0) add(block, memos.row, memos.take());
   }
 
   #borrow(): Patch {

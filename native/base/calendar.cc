@@ -1,6 +1,5 @@
 #include "base/calendar.h"
 
-#include <array>
 #include <ctime>
 
 #include "base/bytes.h"
@@ -14,12 +13,6 @@ constexpr int kLastDay = 5373484;   // 9999-12-31
 // Counting years from March puts the leap day last.
 constexpr int kMarchOfYearZero = 1721120;
 
-int DaysInMonth(int year, int month) {
-  static constexpr std::array<int, 12> kDays = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-  const bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-  return kDays[month - 1] + (month == 2 && leap ? 1 : 0);
-}
-
 // Unsigned, since that divides in fewer steps.
 unsigned DaysBeforeYear(unsigned year) { return 365 * year + year / 4 - year / 100 + year / 400; }
 unsigned DaysBeforeMonth(unsigned months_since_march) { return (153 * months_since_march + 2) / 5; }
@@ -27,8 +20,7 @@ unsigned DaysBeforeMonth(unsigned months_since_march) { return (153 * months_sin
 }  // namespace
 
 int ToJulian(CivilDate date) {
-  if (date.year < 1 || date.year > 9999 || date.month < 1 || date.month > 12) return 0;
-  if (date.day < 1 || (date.day > 28 && date.day > DaysInMonth(date.year, date.month))) return 0;
+  if (!IsOnCalendar(date)) return 0;
   const int year = date.year - (date.month < 3 ? 1 : 0);
   const int month = date.month + (date.month < 3 ? 9 : -3);
   return kMarchOfYearZero + static_cast<int>(DaysBeforeYear(year) + DaysBeforeMonth(month)) +
@@ -49,16 +41,11 @@ CivilDate FromJulian(double julian) {
 }
 
 int ParseDate(const uint8_t* text) {
-  constexpr uint64_t kEachByte = 0x0101010101010101;
   auto word = LoadLe<uint64_t>(text);
   // Some writers pad a month or day with a blank in place of a zero.
   if (text[4] == ' ') word |= uint64_t{'0'} << 32;
   if (text[6] == ' ') word |= uint64_t{'0'} << 48;
-  const uint64_t digits = word ^ kEachByte * '0';
-  if (((digits | (digits + kEachByte * 6)) & kEachByte * 0xF0) != 0) return 0;
-  const uint64_t pairs = digits * 10 + (digits >> 8);
-  const auto pair = [pairs](int index) { return static_cast<int>(pairs >> 16 * index & 0xFF); };
-  return ToJulian({pair(0) * 100 + pair(1), pair(2), pair(3)});
+  return ToJulian(ReadDateDigits(word));
 }
 
 void FormatDate(double julian, uint8_t* out) {

@@ -98,15 +98,19 @@ uint64_t Irregularities(uint64_t word) {
   return above_nine | (values & ~digits) | (digits << 8 & ~digits);
 }
 
-// The usual form of a field of 8 to 16 bytes, unsigned, read without a branch per digit.
-std::optional<double> ParseAligned(Bytes field, uint32_t decimals) {
-  const size_t extra = field.size() - 8;
-  uint64_t low = LoadLe<uint64_t>(field.data() + extra);
-  uint64_t high = kSpaces;
-  if (extra > 0) {
-    const size_t missing = 64 - 8 * extra;
-    high = LoadLe<uint64_t>(field.data()) << missing | (kSpaces & ((uint64_t{1} << missing) - 1));
-  }
+// The `size` bytes of `word`, from 0 to 7, after as many blanks as make eight.
+uint64_t AlignRight(uint64_t word, size_t size) {
+  return word << 8 << (56 - 8 * size) | kSpaces >> 8 * size;
+}
+
+// The usual form of a field of up to 16 bytes, unsigned, read without a branch per digit.
+inline std::optional<double> ParseAligned(Bytes field, uint32_t decimals) {
+  const size_t size = field.size();
+  if (size > 16 || decimals >= 8) return {};
+  uint64_t low = size < 8 ? AlignRight(LoadShort(field), size) : LoadLe<uint64_t>(&field[size - 8]);
+  uint64_t high = size <= 8 ? kSpaces : LoadLe<uint64_t>(field.data());
+  if (size > 8 && size < 16) high = AlignRight(high, size - 8);
+  if (low >> 56 == ' ') return {};
   if (decimals > 0) {
     const uint32_t point = 8 * (7 - decimals);
     if ((low >> point & 0xFFFF) - 0x3000 > 0x09FF || (low >> point & 0xFF) != '.') return {};
@@ -129,13 +133,17 @@ double RoundScaled(double magnitude) { return std::floor(magnitude * (1 + 0x1p-5
 
 double ParseLeadingNumber(Bytes text) { return ReadDecimal(TrimLeft(text, ' ')).value; }
 
-double ParseNumberField(Bytes field, uint32_t decimals) {
-  if (field.size() >= 8 && field.size() <= 16 && decimals < 8) {
-    if (const auto value = ParseAligned(field, decimals)) return *value;
-  }
+double ParsePlainNumber(Bytes field, uint32_t decimals) {
+  if (const auto value = ParseAligned(field, decimals)) return *value;
   const Bytes text = TrimLeft(field, ' ');
   const Decimal decimal = ReadDecimal(text);
-  return decimal.size == text.size() ? decimal.value : ParseUnusual(text, decimals);
+  return decimal.size == text.size() && !text.empty() ? decimal.value : std::nan("");
+}
+
+double ParseNumberField(Bytes field, uint32_t decimals) {
+  const double value = ParsePlainNumber(field, decimals);
+  if (!std::isnan(value)) return value;
+  return TrimRight(field, ' ').empty() ? 0 : ParseUnusual(field, decimals);
 }
 
 double RoundDecimal(double value, int decimals) {

@@ -7,6 +7,10 @@ namespace xbase {
 // The number that `text` starts with: blanks, a sign, digits and one point. 0 if there is none.
 double ParseLeadingNumber(Bytes text);
 
+// The value of a field that holds blanks, a sign, digits and a point. NaN for anything else, and
+// for no digits. It is quickest if the point is where `decimals` says.
+double ParsePlainNumber(Bytes field, uint32_t decimals);
+
 // The value of an N or F field, by the same rules as the row codec: NULs count as blanks, and
 // exponents, decimal commas and thousands separators are read. Blank or unreadable is 0.
 // `decimals` says where to expect the point, and whether 1,200 is a fraction.

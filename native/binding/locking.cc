@@ -91,7 +91,10 @@ Napi::Value RecordMemo(const Call& call) {
                                      records.subspan(offset, length),
                                      records.size() / use->table.records().length()};
   if (!use->memos.Read(request, use->memo)) return call.env().Null();
-  return ToBuffer(call.env(), use->memo);
+  const MutableBytes room = call[6].IsUndefined() ? MutableBytes() : call[6].View();
+  if (use->memo.size() >= room.size()) return ToBuffer(call.env(), use->memo);
+  CopyBytes(room.data(), use->memo);
+  return Napi::Value::From(call.env(), use->memo.size());
 }
 
 void SetInterruptFlag(const Call& call) {

@@ -1,6 +1,7 @@
 // Records, memos, scans and tag cursors.
 
 #include "binding/shapes.h"
+#include "table/cells.h"
 
 namespace xbase::binding {
 namespace {
@@ -39,6 +40,23 @@ Napi::Value MemoRead(const Call& call) {
   if (!use->table.ReadMemo(call[1].View(offset + length).subspan(offset, length), use->memo))
     return call.env().Null();
   return ToBuffer(call.env(), use->memo);
+}
+
+bool CellsCut(const Call& call) {
+  constexpr size_t kWordsPerField = 6;
+  const std::span<uint32_t> words = call[0].Words();
+  std::vector<CellField> fields;
+  fields.reserve(words.size() / kWordsPerField);
+  for (size_t at = 0; at + kWordsPerField <= words.size(); at += kWordsPerField) {
+    fields.push_back({static_cast<CellKind>(words[at] & 3), words[at + 1], words[at + 2],
+                      words[at + 3], words[at + 4], static_cast<uint8_t>(words[at + 5])});
+  }
+  const auto stride = static_cast<size_t>(call[2].Integer(1, INT32_MAX));
+  const size_t start = stride * call[3].Uint32();
+  const size_t size = stride * call[4].Uint32();
+  const auto group_rows = static_cast<size_t>(call[5].Integer(1, INT32_MAX));
+  return CutCells(fields, call[1].View(start + size).subspan(start, size), stride, group_rows,
+                  call[6].View());
 }
 
 uint32_t ScanOpen(const Call& call) {
@@ -130,6 +148,7 @@ void ExportReading(Exports& exports) {
   exports.Add<RecordRead>("recordRead");
   exports.Add<RecordsRead>("recordsRead");
   exports.Add<MemoRead>("memoRead");
+  exports.Add<CellsCut>("cellsCut");
   exports.Add<ScanOpen>("scanOpen");
   exports.Add<ScanNext>("scanNext");
   exports.Add<ScanClose>("scanClose");

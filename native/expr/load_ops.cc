@@ -3,7 +3,8 @@
 #include <cmath>
 
 #include "base/calendar.h"
-#include "base/number_text.h"
+
+#include "base/number_parser.h"
 #include "expr/ops.h"
 
 namespace xbase::expr {
@@ -21,6 +22,17 @@ void LoadNumber(const Frame& f) {
   const uint32_t size = f.operands[2];
   const uint32_t extra = f.operands[3];
   f.FillNumbers([=](size_t row) { return read(Bytes(records[row] + offset, size), extra); });
+}
+
+void LoadDigits(const Frame& f) {
+  if (f.rows == 1) return LoadNumber<ParseNumberField>(f);
+  const uint8_t* const* records = f.sources[f.operands[0]].records;
+  const uint32_t offset = f.operands[1];
+  const NumberParser parse(f.operands[2], f.operands[3]);
+  f.FillNumbers([&](size_t row) {
+    const double value = parse(records[row] + offset);
+    return std::isnan(value) ? ParseNumberField(FieldAt(f, row), f.operands[3]) : value;
+  });
 }
 
 bool IsUnset(Bytes field) { return TrimRight(field, 0).empty() || TrimRight(field, ' ').empty(); }
@@ -97,7 +109,7 @@ std::vector<Op> LoadOps() {
       {"fieldText", "t:",
        [](const Frame& f) { f.FillTexts([&](size_t row) { return FieldAt(f, row); }); }, kField},
       {"fieldMemo", "t:", LoadMemo, Operands::kMemoField},
-      {"fieldNumber", "n:", LoadNumber<ParseNumberField>, kField},
+      {"fieldNumber", "n:", LoadDigits, kField},
       {"fieldDate", "n:", LoadNumber<Date>, kField, 8},
       {"fieldLogical", "n:", LoadNumber<Logical>, kField, 1},
       {"fieldBit", "n:", LoadNumber<Bit>, kField, 1},

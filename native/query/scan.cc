@@ -15,7 +15,7 @@ class RecordScan final : public Scan {
       : Scan(table, conditions), reversed_(reversed) {}
 
  private:
-  bool Fetch(size_t count, std::vector<uint32_t>& recnos, Buffer& records) override {
+  bool Fetch(size_t count, std::vector<uint32_t>& recnos, uint8_t* records) override {
     RecordFile& file = table().records();
     const size_t last = std::min(last_recno(), file.count());
     if (reversed_) passed_ = std::max(passed_, last_recno() - last);
@@ -23,10 +23,9 @@ class RecordScan final : public Scan {
     count = std::min(count, end - std::min(passed_, end));
     const auto first = static_cast<uint32_t>(reversed_ ? end - passed_ - count + 1 : passed_ + 1);
     recnos.resize(count);
-    records.resize(count * file.length());
     if (count == 0) return false;
     std::iota(recnos.begin(), recnos.end(), first);
-    file.Read(first, static_cast<uint32_t>(count), records.data());
+    file.Read(first, static_cast<uint32_t>(count), records);
     for (size_t low = 0, high = count - 1; reversed_ && low < high; ++low, --high) {
       std::swap(recnos[low], recnos[high]);
       std::swap_ranges(&records[low * file.length()], &records[(low + 1) * file.length()],
@@ -47,13 +46,12 @@ class ListScan final : public Scan {
       : Scan(table, conditions), list_(recnos.begin(), recnos.end()) {}
 
  private:
-  bool Fetch(size_t count, std::vector<uint32_t>& recnos, Buffer& records) override {
+  bool Fetch(size_t count, std::vector<uint32_t>& recnos, uint8_t* records) override {
     RecordFile& file = table().records();
     while (list_.size() > passed_ && list_.back() > file.count()) list_.pop_back();
     const uint32_t* first = list_.data() + passed_;
     recnos.assign(first, first + std::min(count, list_.size() - passed_));
-    records.resize(recnos.size() * file.length());
-    file.Gather(recnos, records.data());
+    file.Gather(recnos, records);
     return !recnos.empty();
   }
 
@@ -104,7 +102,7 @@ class TagScan final : public Scan {
   }
 
  private:
-  bool Fetch(size_t count, std::vector<uint32_t>& recnos, Buffer& records) override {
+  bool Fetch(size_t count, std::vector<uint32_t>& recnos, uint8_t* records) override {
     OpenIndex& index = walker_.tag().index();
     const Lock lock = table().LockIndex(index, os::LockMode::kShared);
     if (!first_version_) first_version_ = index.file().version();
@@ -126,8 +124,7 @@ class TagScan final : public Scan {
         recnos.push_back(recno);
       }
     }
-    records.resize(recnos.size() * table().records().length());
-    table().records().Gather(recnos, records.data());
+    table().records().Gather(recnos, records);
     return !recnos.empty();
   }
 
@@ -153,26 +150,31 @@ size_t Scan::Next(size_t used, std::span<uint32_t> recnos, uint8_t* out) {
     Fail(Code::kInvalidArgument, "A scan must move forward.");
   if (given_ > 0) {
     const bool spent = used == selection_.size() && version_ == table_.records().file().version();
-    Advance(candidates_, spent ? candidates_.size()
-                               : (selection_.record(used - 1) - records_.data()) / length + 1);
+    const auto last_used =
+        spent ? candidates_.end() - 1
+              : std::find(candidates_.begin() + static_cast<std::ptrdiff_t>(used) - 1,
+                          candidates_.end(), selection_.recno(used - 1));
+    Advance(candidates_, last_used - candidates_.begin() + 1);
   }
   version_ = table_.records().file().version();
   given_ = 0;
-  // While nothing passes the filter, it looks at ever more records in one go.
-  for (size_t count = recnos.size(); Fetch(count, candidates_, records_);
-       count = std::max(count, std::min(count * 4, kSearchBytes / length))) {
-    selection_.Assign(records_.data(), length, candidates_);
+  // While nothing passes the filter, it looks at ever more records in one go, in room of its own.
+  uint8_t* records = out;
+  for (size_t count = recnos.size(); Fetch(count, candidates_, records);) {
+    selection_.Assign(records, length, candidates_);
     filter_.Apply(selection_, table_.Source());
     given_ = std::min(selection_.size(), recnos.size());
     if (given_ > 0) break;
     StopIfInterrupted();
     Advance(candidates_, candidates_.size());
+    count = std::max(count, std::min(count * 4, kSearchBytes / length));
+    searched_.resize(count * length);
+    records = searched_.data();
   }
-  const bool contiguous = given_ == candidates_.size();
-  if (contiguous) CopyBytes(out, {records_.data(), given_ * length});
   for (size_t row = 0; row < given_; ++row) {
     recnos[row] = selection_.recno(row);
-    if (!contiguous) std::memcpy(out + row * length, selection_.record(row), length);
+    if (selection_.record(row) != out + row * length)
+      std::memcpy(out + row * length, selection_.record(row), length);
   }
   return given_;
 }

@@ -25,7 +25,7 @@ class Scan {
   uint32_t last_recno() const { return last_recno_; }
 
   // Fills `recnos` and `records` with the next `count` candidates or fewer. False at the end.
-  virtual bool Fetch(size_t count, std::vector<uint32_t>& recnos, Buffer& records) = 0;
+  virtual bool Fetch(size_t count, std::vector<uint32_t>& recnos, uint8_t* records) = 0;
   // Makes the next Fetch go on after the first `count` of `recnos`, which the last one gave.
   virtual void Advance(std::span<const uint32_t> recnos, size_t count) = 0;
 
@@ -34,7 +34,8 @@ class Scan {
   uint32_t last_recno_;
   RecordFilter filter_;
   std::vector<uint32_t> candidates_;
-  Buffer records_;
+  Buffer searched_;
+
   expr::Selection selection_;
   size_t given_ = 0;
   uint64_t version_ = 0;  // Of the table file, at the last batch.

@@ -1,4 +1,4 @@
-// What becomes of open tables when a process or a worker ends.
+// What becomes of open tables when a process or a worker ends, and of memory when a scan does.
 'use strict';
 
 const { spawnSync } = require('node:child_process');
@@ -56,4 +56,27 @@ test('two handles to one table in a database see the same writes, and close apar
   first[Symbol.dispose]();
   expect(second.get(1).BORN.toISOString()).toBe('2000-01-02T00:00:00.000Z');
   expect([first.closed, second.closed, second.alias]).toEqual([true, false, 'OTHER']);
+});
+
+test('a row that is kept holds little of the batch that it came in', () => {
+  const db = database();
+  const fields = [{ name: 'TEXT', type: 'C', length: 40 }];
+  const rows = Array.from({ length: 100_000 }, (_, i) => ({ TEXT: String(i).padEnd(40, '-') }));
+  db.create('long', { fields, rows });
+  db.close();
+  const script = `
+    const { Database } = require(${JSON.stringify(require.resolve('../..'))});
+    const table = new Database(${JSON.stringify(db.dir)}).open('long');
+    const used = () => (gc(), gc(), process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers);
+    const kept = [];
+    (() => { for (const row of table.rows()) if (parseInt(row.TEXT) % 500 === 0) kept.push(row); })();
+    const [count, before] = [kept.length, used()];
+    kept.length = 0;
+    console.log(count, (before - used()) / count);`;
+  const { stdout } = spawnSync(process.execPath, ['--expose-gc', '-e', script], {
+    encoding: 'utf8',
+  });
+  const [count, bytesEach] = stdout.split(' ').map(Number);
+  expect(count).toBe(200);
+  expect(bytesEach).toBeLessThan(4000);
 });

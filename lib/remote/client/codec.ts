@@ -1,6 +1,6 @@
-import { located } from '../../base/errors';
+import { BlockWriter } from '../../codec/block-writer';
 import { getEncoding } from '../../codec/encoding';
-import { MemoPack } from '../../codec/memo-pack';
+import { RowBatch } from '../../codec/row-batch';
 import { Readers, type Row } from '../../codec/row-reader';
 import { RowWriter } from '../../codec/row-writer';
 import { Schema } from '../../codec/schema';
@@ -8,8 +8,6 @@ import type { Warnings } from '../../table/warnings';
 import type { OpenedTable, RecordBlock, RecordPart } from '../wire/shapes';
 import type { Part } from './rows';
 import type { BlockMaker } from './upload';
-
-const FIRST_BLOCK_ROWS = 64;
 
 /** Turns a table's records into rows and back on the client, so that they travel as stored. */
 export class TableCodec {
@@ -55,14 +53,16 @@ export class TableCodec {
       fields?.map((key) => schema.get(key)),
       meta,
     );
-    const length = schema.recordLength;
+
     const numbers = new Uint32Array(new Uint8Array(recnos).buffer);
     const count = numbers.length;
-    if (memos.length === 0) return { count, at: (i) => read(records, i * length, numbers[i]!) };
+    const batch = new RowBatch(read, schema.recordLength);
+    batch.load(records, count);
+    if (memos.length === 0) return { count, at: (i) => batch.read(i, numbers[i]!) };
     return {
       count,
       at(i) {
-        const row = read(records, i * length, numbers[i]!);
+        const row = batch.read(i, numbers[i]!);
         for (let k = 0; k < memoKeys.length; k++)
           row[memoKeys[k]!] = memos[i * memoKeys.length + k]!;
         return row;
@@ -71,32 +71,10 @@ export class TableCodec {
   }
 
   blockMaker(blockBytes: number): BlockMaker {
-    const writer = (this.#writer ??= this.#makeWriter());
-    const length = this.schema.recordLength;
-    const path = this.#path;
-    const memos = new MemoPack();
-    let block = Buffer.alloc(FIRST_BLOCK_ROWS * length, writer.blank);
-    let at = 0;
-    let before = 0;
+    const blocks = new BlockWriter((this.#writer ??= this.#makeWriter()), this.#path, blockBytes);
     return {
-      add(row) {
-        if (at === block.length) block = Buffer.concat([block, Buffer.alloc(at, writer.blank)]);
-        try {
-          writer.write(row, block, at, memos);
-        } catch (error) {
-          throw located(error, `${path}, row ${before + memos.row + 1} of those to append`);
-        }
-        memos.row++;
-        at += length;
-        return at + memos.size >= blockBytes;
-      },
-      take(send) {
-        const sent = send([block.subarray(0, at), memos.take()] satisfies RecordBlock);
-        block.fill(writer.blank, 0, at);
-        before += memos.row;
-        at = memos.row = 0;
-        return sent;
-      },
+      add: (row) => blocks.add(row),
+      take: (send) => blocks.take((records, memos) => send([records, memos] satisfies RecordBlock)),
     };
   }
 }

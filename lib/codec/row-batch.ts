@@ -1,0 +1,97 @@
+// Makes the rows of records that lie back to back, sooner than a row reader does one by one. The
+// engine parses numbers and trims texts, a window of records at a time. The texts of a few rows then
+// become one string, and each value a part of it.
+
+import { native } from '../native';
+import { CELL_SIZE } from './cells';
+import { type Cells, type Recipe, recipeOf } from './row-recipe';
+
+/** Small enough for a window's cells to stay in the processor's cache. */
+const WINDOW_BYTES = 2 ** 15;
+
+const NO_BYTES: Buffer = Buffer.alloc(0);
+const NO_HALVES: Int32Array = new Int32Array(0);
+const NO_NUMBERS: Float64Array = new Float64Array(0);
+
+export class RowBatch<T> implements Cells {
+  readonly stride: number;
+  bytes = NO_BYTES;
+  first = 0;
+  halves = NO_HALVES;
+  numbers = NO_NUMBERS;
+  text = '';
+  readonly #recipe: Recipe | undefined;
+  readonly #make: Recipe['make'];
+  #count = 0;
+  /** The rows after the last that has cells, and after the last that `text` is for. */
+  #windowEnd = 0;
+  #groupEnd = 0;
+  #room = NO_BYTES;
+  #ascii = true;
+
+  /** @param read - Gives what is wanted of one record. Unless it is a row reader, it is just called. */
+  constructor(read: (bytes: Buffer, at: number, recno: number) => T, stride: number) {
+    this.stride = stride;
+    this.#recipe = recipeOf(read);
+    this.#make =
+      this.#recipe?.make ?? (({ bytes }, row, recno) => read(bytes, row * stride, recno));
+  }
+
+  /** Starts on the first `count` records of `bytes`. Call it again if they change. */
+  load(bytes: Buffer, count: number): void {
+    this.bytes = bytes;
+    this.#count = count;
+    this.#windowEnd = this.#groupEnd = this.#recipe === undefined ? count : 0;
+  }
+
+  /** Lets go of its memory. */
+  release(): void {
+    this.load(NO_BYTES, 0);
+    this.#room = NO_BYTES;
+    this.halves = NO_HALVES;
+    this.numbers = NO_NUMBERS;
+  }
+
+  /** Rows are read in rising order. */
+  read(row: number, recno: number): T {
+    if (row >= this.#groupEnd) this.#enterGroup(row);
+    return this.#make(this, row, recno) as T;
+  }
+
+  #enterGroup(row: number): void {
+    const recipe = this.#recipe!;
+    const { rowSize, textSize, groupRows, lastText, encoding } = recipe;
+    if (row >= this.#windowEnd) this.#cut(recipe, row);
+    const rows = this.#windowEnd - this.first;
+    const before = row - this.first - ((row - this.first) % groupRows);
+    const through = Math.min(before + groupRows, rows);
+    this.#groupEnd = this.first + through;
+    if (lastText < 0) return;
+    const start = rows * rowSize + before * textSize;
+    const end = start + this.halves[(((through - 1) * rowSize + lastText * CELL_SIZE) >> 2) + 1]!;
+    this.text = this.#ascii
+      ? this.#room.toString('latin1', start, end)
+      : encoding!.decode(this.#room, start, end);
+  }
+
+  #cut({ layout, rowSize, textSize, groupRows }: Recipe, row: number): void {
+    const count = Math.min(this.#count - row, Math.ceil(WINDOW_BYTES / (rowSize + textSize)));
+    const size = count * (rowSize + textSize);
+    if (this.#room.length < size) {
+      const { buffer, byteOffset } = (this.#room = Buffer.allocUnsafe(size));
+      this.halves = new Int32Array(buffer, byteOffset, size >> 2);
+      this.numbers = new Float64Array(buffer, byteOffset, size >> 3);
+    }
+    this.#ascii = !native.cellsCut(
+      layout,
+      this.bytes,
+      this.stride,
+      row,
+      count,
+      groupRows,
+      this.#room,
+    );
+    this.first = row;
+    this.#windowEnd = row + count;
+  }
+}

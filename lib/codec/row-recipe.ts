@@ -1,0 +1,85 @@
+// Generates the code that makes a row from its cells.
+
+import { type Cell, CELL_SIZE, cellOf, layOutCells, textSizeOf } from './cells';
+import { generate } from './codegen';
+import type { Encoding } from './encoding';
+
+import { type Columns, columnsOf, rowLiteral } from './row-reader';
+
+/** A text that the caller keeps may keep this many characters alive, or those of its own row. */
+const GROUP_TEXT = 2048;
+
+/** What the generated code reads. */
+export interface Cells {
+  readonly bytes: Buffer;
+  readonly stride: number;
+  /** The row that the cells start with. */
+  readonly first: number;
+  /** Two views of the cells. */
+  readonly halves: Int32Array;
+  readonly numbers: Float64Array;
+  /** That of the row's group. */
+  readonly text: string;
+}
+
+export interface Recipe {
+  readonly make: (cells: Cells, row: number, recno: number) => unknown;
+  /** The fields, for `cellsCut`. */
+  readonly layout: Uint32Array;
+  /** The bytes that a row's cells take, and the most that its texts do. */
+  readonly rowSize: number;
+  readonly textSize: number;
+  readonly groupRows: number;
+  /** The last cell that has text, or -1. */
+  readonly lastText: number;
+  /** Of texts that are not ASCII. */
+  readonly encoding: Encoding | undefined;
+}
+
+/** It is terse, since only a short function is inlined into the caller's loop. */
+function sourceOf({ kind, field }: Cell, place: number, unusual: string): string {
+  const half = (which: number): string => `halves[half + ${2 * place + which}]`;
+  if (kind !== 'number') return `(x = ${half(0)}) < 0 ? ${unusual} : text.substring(x, ${half(1)})`;
+  // A whole number that came straight from the array of doubles would get a box of its own.
+  const usual = field.decimals === 0 ? '(x | 0) === x ? x | 0 : x' : 'x';
+  return `(x = numbers[cell + ${place}]) !== x ? ${unusual} : ${usual}`;
+}
+
+function compileRecipe(columns: Columns): Recipe | undefined {
+  const cells: Cell[] = [];
+  const values = columns.map(([, read], i) => {
+    const cell = cellOf(read);
+    const call = `read${i}(bytes, at, recno)`;
+    return cell === undefined ? call : sourceOf(cell, cells.push(cell) - 1, call);
+  });
+  if (cells.length === 0) return undefined;
+  const source = `(cells, row, recno) => {
+    const { bytes, halves, numbers, text } = cells;
+    const at = row * cells.stride;
+    const cell = (row - cells.first) * ${cells.length};
+    const half = 2 * cell;
+    let x;
+    return ${rowLiteral(columns, (i) => values[i]!)};
+  }`;
+  const readers = Object.fromEntries(columns.map(([, read], i) => [`read${i}`, read]));
+  const make = generate(readers, source);
+  if (make === undefined) return undefined;
+  const textSize = cells.reduce((sum, cell) => sum + textSizeOf(cell), 0);
+  return {
+    make: make as Recipe['make'],
+    layout: layOutCells(cells),
+    rowSize: CELL_SIZE * cells.length,
+    textSize,
+    groupRows: Math.max(Math.floor(GROUP_TEXT / Math.max(textSize, 1)), 1),
+    lastText: cells.findLastIndex(({ kind }) => kind !== 'number'),
+    encoding: cells.find(({ encoding }) => encoding !== undefined)?.encoding,
+  };
+}
+
+const recipes = new WeakMap<object, Recipe | undefined>();
+
+/** Undefined unless `read` is a row reader, and cells would be of use to it. */
+export function recipeOf(read: object): Recipe | undefined {
+  if (!recipes.has(read)) recipes.set(read, compileRecipe(columnsOf(read) ?? []));
+  return recipes.get(read);
+}

@@ -1,0 +1,174 @@
+#include "table/cells.h"
+
+#include <cmath>
+#include <utility>
+
+#include "base/calendar.h"
+#include "base/error.h"
+#include "base/number_parser.h"
+
+namespace xbase {
+namespace {
+
+constexpr size_t kCellSize = 8;
+constexpr size_t kIsoDateSize = 10;
+constexpr uint32_t kMarked = UINT32_MAX;
+constexpr uint64_t kEachByte = 0x0101010101010101;
+
+// The most text that a cell has.
+size_t TextSize(const CellField& field) {
+  if (field.kind == CellKind::kNumber) return 0;
+  return field.kind == CellKind::kDate ? kIsoDateSize : field.length;
+}
+
+bool IsNull(const CellField& field, const uint8_t* record) {
+  return (record[field.null_offset] & field.null_mask) != 0;
+}
+
+struct Trimmed {
+  size_t size;  // Without trailing blanks and NULs.
+  bool ascii;
+};
+
+// These copy `text` whole. No branch depends on its size once trimmed, which cannot be predicted.
+Trimmed CopyByWords(Bytes text, uint8_t* to) {
+  size_t size = 0;
+  uint64_t bits = 0;
+  const auto take = [&](size_t at, uint64_t word) {
+    bits |= word;
+    // A blank differs from a NUL by one bit.
+    const size_t filled = CeilDiv(std::bit_width(word & ~(kEachByte * ' ')), 8);
+    size = std::max(size, (at + filled) * static_cast<size_t>(filled != 0));
+  };
+  CopyShort(to, text.data(), text.size());
+  for (size_t at = 0; at + 8 < text.size(); at += 8) take(at, LoadLe<uint64_t>(&text[at]));
+  const size_t last = std::min<size_t>(text.size(), 8);
+  take(text.size() - last, LoadShort(text.last(last)));
+  return {size, (bits & kEachByte * 0x80) == 0};
+}
+
+Trimmed CopyAndTrim(Bytes text, uint8_t* to) {
+#ifdef XBASE_HAS_SSE2
+  if (text.size() >= 16 && text.size() < 64) {
+    uint64_t filled = 0;
+    int high = 0;
+    const auto take = [&](size_t at) {
+      const auto bytes = LoadLe<__m128i>(&text[at]);
+      StoreLe(to + at, bytes);
+      const __m128i blank = _mm_set1_epi8(' ');
+      const uint64_t blanks = _mm_movemask_epi8(_mm_cmpeq_epi8(_mm_or_si128(bytes, blank), blank));
+      filled |= (blanks ^ 0xFFFF) << at;
+      high |= _mm_movemask_epi8(bytes);
+    };
+    for (size_t at = 0; at + 16 < text.size(); at += 16) take(at);
+    take(text.size() - 16);
+    return {static_cast<size_t>(std::bit_width(filled << 1 | 1)) - 1, high == 0};
+  }
+#endif
+  return CopyByWords(text, to);
+}
+
+// False unless the date has all its digits, and is on the calendar.
+bool CopyDate(const uint8_t* stored, uint8_t* to) {
+  const auto word = LoadLe<uint64_t>(stored);
+  constexpr uint64_t kDashes = uint64_t{'-'} << 32 | uint64_t{'-'} << 56;
+  StoreLe(to, (word & UINT32_MAX) | (word >> 32 & UINT16_MAX) << 40 | kDashes);
+  StoreLe(to + 8, static_cast<uint16_t>(word >> 48));
+  return IsOnCalendar(ReadDateDigits(word));
+}
+
+// Some records, and where their cells go.
+struct Grid {
+  const uint8_t* records;
+  size_t rows;
+  size_t stride;
+  uint8_t* cells;
+  size_t row_size;
+
+  template <typename Cut>
+  void FillColumn(size_t column, Cut cut) const {
+    const Grid own = *this;  // The compiler must assume that a store of bytes changes members.
+    for (size_t row = 0; row < own.rows; ++row)
+      StoreLe(own.cells + row * own.row_size + column * kCellSize,
+              cut(own.records + row * own.stride));
+  }
+};
+
+void CutNumbers(const Grid& grid, size_t column, CellField field) {
+  const NumberParser parse(field.length, field.decimals);
+  grid.FillColumn(column, [=](const uint8_t* record) {
+    // Adding 0 turns -0 into 0.
+    return IsNull(field, record) ? std::nan("") : parse(record + field.offset) + 0.0;
+  });
+}
+
+// These cut one field of a group, and add to its `text`, which has `end` bytes so far.
+void CutDates(const Grid& grid, size_t column, CellField field, uint8_t* text, uint32_t& end) {
+  uint32_t next = end;
+  grid.FillColumn(column, [&](const uint8_t* record) {
+    const bool usual = CopyDate(record + field.offset, text + next) && !IsNull(field, record);
+    const uint32_t start = usual ? std::exchange(next, next + kIsoDateSize) : kMarked;
+    return start | uint64_t{next} << 32;
+  });
+  end = next;
+}
+
+// Returns whether they are all ASCII.
+bool CutTexts(const Grid& grid, size_t column, CellField field, uint8_t* text, uint32_t& end) {
+  uint32_t next = end;
+  bool ascii = true;
+  grid.FillColumn(column, [&](const uint8_t* record) {
+    const Trimmed trimmed = CopyAndTrim({record + field.offset, field.length}, text + next);
+    const bool usual = !IsNull(field, record) && (trimmed.ascii || field.kind == CellKind::kText);
+    const uint32_t start = usual ? std::exchange(next, next + trimmed.size) : kMarked;
+    ascii = ascii && (trimmed.ascii || !usual);
+    return start | uint64_t{next} << 32;
+  });
+  end = next;
+  return ascii;
+}
+
+// The most text that a row can have.
+size_t CheckFields(std::span<const CellField> fields, size_t stride) {
+  size_t text_size = 0;
+  for (const CellField& field : fields) {
+    if (uint64_t{field.offset} + field.length > stride || field.null_offset >= stride ||
+        (field.kind == CellKind::kDate && field.length != 8))
+      Fail(Code::kInvalidArgument, "A field lies outside its record.");
+    text_size += TextSize(field);
+  }
+  return text_size;
+}
+
+}  // namespace
+
+bool CutCells(std::span<const CellField> fields, Bytes records, size_t stride, size_t group_rows,
+              MutableBytes out) {
+  const Grid grid{records.data(), records.size() / stride, stride, out.data(),
+                  fields.size() * kCellSize};
+  const size_t text_size = CheckFields(fields, stride);
+  if (grid.rows == 0) return false;
+  if (out.size() > INT32_MAX || grid.row_size + text_size > out.size() / grid.rows)
+    Fail(Code::kInvalidArgument, "There is no room for the cells.");
+  for (size_t column = 0; column < fields.size(); ++column) {
+    if (fields[column].kind == CellKind::kNumber) CutNumbers(grid, column, fields[column]);
+  }
+  bool ascii = true;
+  for (size_t row = 0; row < grid.rows; row += group_rows) {
+    const Grid group{grid.records + row * stride, std::min(group_rows, grid.rows - row), stride,
+                     grid.cells + row * grid.row_size, grid.row_size};
+    uint8_t* text = grid.cells + grid.rows * grid.row_size + row * text_size;
+    uint32_t end = 0;
+    for (size_t column = 0; column < fields.size(); ++column) {
+      const CellField& field = fields[column];
+      if (field.kind == CellKind::kDate) {
+        CutDates(group, column, field, text, end);
+      } else if (field.kind != CellKind::kNumber) {
+        ascii = CutTexts(group, column, field, text, end) && ascii;
+      }
+    }
+  }
+  return !ascii;
+}
+
+}  // namespace xbase

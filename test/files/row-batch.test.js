@@ -1,0 +1,108 @@
+'use strict';
+
+const fc = require('fast-check');
+
+const { getEncoding } = require('../../dist/codec/encoding');
+const { fieldReader } = require('../../dist/codec/field-readers');
+const { RowBatch } = require('../../dist/codec/row-batch');
+const { compileRowReader } = require('../../dist/codec/row-reader');
+const { native } = require('../../dist/native');
+const { seeded } = require('../support/people');
+
+const pick = (random, from, count) =>
+  Array.from({ length: count }, () => from[random(from.length)]).join('');
+
+/** Each gives a field, and a maker of its stored text. Some of those are damaged. */
+const KINDS = [
+  (random) => {
+    const length = 1 + random([8, 70, 254][random(3)]);
+    const letters = random(2) === 0 ? 'a \0!' : 'a \0!\x80\xA0\xC3\xA9\xFF';
+    return [
+      { storage: 'text', length, binary: random(8) === 0 },
+      () =>
+        (pick(random, letters, random(length + 1)) + pick(random, '  \0', length)).slice(0, length),
+    ];
+  },
+  (random) => {
+    const [length, decimals] = [1 + random(20), random(2) * random(16)];
+    const digits = (count) => pick(random, '0012345679', count);
+    const make = () => {
+      const whole = `${random(3) === 0 ? '-' : ''}${digits(random(length + 1))}`;
+      const text = [
+        ...`${whole}${decimals > 0 ? '.' : ''}${digits(decimals)}`.padStart(length).slice(-length),
+      ];
+      if (random(3) === 0) text[random(length)] = pick(random, ' -+.,:/*e\0\xB1', 1);
+      return random(20) === 0 ? ' '.repeat(length) : text.join('');
+    };
+    return [{ storage: 'number', length, decimals }, make];
+  },
+  (random) => {
+    const two = (most) => String(random(most + 1)).padStart(2, '0');
+    const make = () => {
+      const day = random(2) === 0 ? `${two(13)}${two(32)}` : `02${28 + random(3)}`;
+      const text = [...`${['0000', '1900', '2000', '2023', '2024', '9999'][random(6)]}${day}`];
+      if (random(4) === 0) text[random(8)] = pick(random, ' /:\0\xB1', 1);
+      return text.join('');
+    };
+    return [{ storage: 'date', length: 8 }, make];
+  },
+  (random) => [{ storage: 'logical', length: 1 }, () => pick(random, 'TF? ', 1)],
+];
+
+/** The first byte of a record holds NULL bits, and its last field ends the buffer. */
+function makeTable(random) {
+  let offset = 1;
+  const fields = Array.from({ length: 1 + random(6) }, (_, i) => {
+    const [field, make] = KINDS[random(KINDS.length)](random);
+    const nullBit = random(4) === 0 ? { offset: 0, mask: 1 << i } : undefined;
+    offset += field.length;
+    return { decimals: 0, ...field, offset: offset - field.length, nullBit, make };
+  });
+  const count = 1 + random([3, 900][random(2)]);
+  const record = () => String.fromCharCode(random(256)) + fields.map(({ make }) => make()).join('');
+  const bytes = Buffer.from(Array.from({ length: count }, record).join(''), 'latin1');
+  return { fields, count, stride: offset, bytes };
+}
+
+test('a batch gives the rows and warnings that its records give one by one', () => {
+  const property = fc.property(
+    fc.nat(),
+    fc.constantFrom('cp1252', 'cp866', 'utf-8'),
+    fc.boolean(),
+    (seed, encoding, guessed) => {
+      const random = seeded(seed);
+      const { fields, count, stride, bytes } = makeTable(random);
+      const heard = [];
+      const settings = {
+        encoding: getEncoding(encoding),
+        dates: 'string',
+        numbers: 'number',
+        onNonAscii: guessed ? () => heard.push('not ASCII') : undefined,
+        onUnreadable: (_field, recno, why) => heard.push(`${recno} ${why}`),
+      };
+      const read = compileRowReader(
+        fields.map((field, i) => [`F${i}`, fieldReader(field, settings)]),
+      );
+      const wanted = Array.from({ length: count }, (_, row) => row).filter(() => random(5) > 0);
+      const singly = wanted.map((row) => read(bytes, row * stride, row + 1));
+      const warnings = heard.splice(0);
+      const batch = new RowBatch(read, stride);
+      batch.load(bytes, count);
+      expect(wanted.map((row) => batch.read(row, row + 1))).toEqual(singly);
+      expect(heard).toEqual(warnings);
+    },
+  );
+  fc.assert(property, { numRuns: 250 });
+});
+
+test.each([
+  ['a field past the record', [1, 8, 3, 0, 0, 0], 2, 64],
+  ['a NULL bit past the record', [1, 0, 3, 0, 10, 1], 2, 64],
+  ['a date of another length', [3, 0, 7, 0, 0, 0], 2, 64],
+  ['more rows than there are', [1, 0, 3, 0, 0, 0], 3, 64],
+  ['too little room', [1, 0, 10, 0, 0, 0], 2, 35],
+])('the addon refuses to cut cells with %s', (_name, field, count, room) => {
+  expect(() =>
+    native.cellsCut(Uint32Array.from(field), Buffer.alloc(20), 10, 0, count, 1, Buffer.alloc(room)),
+  ).toThrow(expect.objectContaining({ code: 'INVALID_ARGUMENT' }));
+});
