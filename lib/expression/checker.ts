@@ -13,7 +13,7 @@ import { fieldTerm } from './fields';
 import { applyFunction, findFunction } from './functions';
 import { slice } from './functions/text';
 import { binary, unary } from './operators';
-import { parse, type Syntax } from './parser';
+import { parse, type Parsed, type Syntax } from './parser';
 import type { Scope } from './scope';
 import { convert, instantTerm, Site } from './site';
 import { literalTerm, nullTerm, numberNode, type Term, term, textNode, TYPE_NAMES } from './term';
@@ -151,9 +151,12 @@ export function checkSyntax(syntax: Syntax, source: string, scope: Scope): Term 
   }
 }
 
-/** @throws {@link ExpressionError} */
-export function checkExpression(source: string, scope: Scope): Term {
-  const { root, parameters } = parse(source);
+/**
+ * @param parsed - Of `source`, if the caller has it.
+ * @throws {@link ExpressionError}
+ */
+export function checkExpression(source: string, scope: Scope, parsed = parse(source)): Term {
+  const { root, parameters } = parsed;
   const given = scope.parameters?.length ?? 0;
   if (given !== parameters.length) {
     const reason = `The expression has ${parameters.length} ? and was given ${given} value${given === 1 ? '' : 's'}.`;
@@ -163,8 +166,8 @@ export function checkExpression(source: string, scope: Scope): Term {
 }
 
 /** As {@link checkExpression}, for an expression that must be true or false. */
-export function checkCondition(source: string, scope: Scope): Term {
-  const result = checkExpression(source, scope);
+export function checkCondition(source: string, scope: Scope, parsed?: Parsed): Term {
+  const result = checkExpression(source, scope, parsed);
   const condition = convert(result, 'L');
   if (condition !== undefined) return condition;
   throw new ExpressionError(

@@ -15,19 +15,21 @@ const MOST_CELLS = 2 ** 18;
 const OPCODES = native.opcodes();
 
 /** Each node of the graph once, arguments first. It loops, because a long chain would overflow the stack. */
-export function* postOrder(root: Node): Generator<Node> {
+export function postOrder(root: Node): Node[] {
   const seen = new Set<Node>();
-  const stack = [root];
-  while (stack.length > 0) {
-    const node = stack.at(-1)!;
-    const pending = node.args.find((argument) => !seen.has(argument));
+  const isNew = (argument: Node): boolean => !seen.has(argument);
+  const order = [];
+  for (const stack = [root]; stack.length > 0;) {
+    const node = stack[stack.length - 1]!;
+    const pending = node.args.find(isNew);
     if (pending === undefined) {
-      seen.add(stack.pop()!);
-      yield node;
+      seen.add(node);
+      order.push(stack.pop()!);
     } else {
       stack.push(pending);
     }
   }
+  return order;
 }
 
 /** Equal subexpressions become one instruction. */
@@ -50,11 +52,8 @@ export function compile(root: Node): Program {
         );
       byContent.set(content, byContent.size);
       const operands = constant === undefined ? (node.operands ?? []) : [poolSize, constant.length];
-      words.push(
-        OPCODES[node.op],
-        ...[0, 1, 2].map((i) => args[i] ?? 0),
-        ...[0, 1, 2, 3].map((i) => operands[i] ?? 0),
-      );
+      words.push(OPCODES[node.op], args[0] ?? 0, args[1] ?? 0, args[2] ?? 0);
+      words.push(operands[0] ?? 0, operands[1] ?? 0, operands[2] ?? 0, operands[3] ?? 0);
       if (constant !== undefined) pool.push(constant);
       poolSize += constant?.length ?? 0;
       readsMemos ||= node.op === 'fieldMemo';

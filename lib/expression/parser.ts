@@ -19,6 +19,7 @@ export type Syntax = { readonly index: number } & (
 
 export interface Parsed {
   readonly root: Syntax;
+  readonly tokens: readonly Token[];
   /** Where each `?` stands. */
   readonly parameters: readonly number[];
 }
@@ -49,9 +50,9 @@ class Parser {
   #next = 0;
   #depth = 0;
 
-  constructor(source: string) {
+  constructor(source: string, tokens: Token[]) {
     this.#source = source;
-    this.#tokens = tokenize(source);
+    this.#tokens = tokens;
   }
 
   whole(): Syntax {
@@ -168,6 +169,7 @@ class Parser {
 
 /** @throws {@link ExpressionError} */
 export function parse(source: string): Parsed {
-  const parser = new Parser(source);
-  return { root: parser.whole(), parameters: parser.parameters };
+  const tokens = tokenize(source);
+  const parser = new Parser(source, tokens);
+  return { root: parser.whole(), tokens, parameters: parser.parameters };
 }

@@ -46,14 +46,19 @@ function checkerFor(
  * @throws {@link ExpressionError}
  */
 export function checkValue(set: Tables, source: string, home = 0): Expression {
-  const scope = checkerFor(set, source, home).scopeOf(parse(source).root);
-  return { text: source.trim(), term: checkExpression(source, scope), encoding: scope.encoding };
+  const parsed = parse(source);
+  const scope = checkerFor(set, source, home).scopeOf(parsed.root);
+  return {
+    text: source.trim(),
+    term: checkExpression(source, scope, parsed),
+    encoding: scope.encoding,
+  };
 }
 
 /** The tokens of `source` that no bracket encloses. */
-export function outerTokens(source: string): Token[] {
+export function outerTokens(source: string, tokens: readonly Token[] = tokenize(source)): Token[] {
   let depth = 0;
-  return tokenize(source).filter(({ kind, text }) => {
+  return tokens.filter(({ kind, text }) => {
     if (kind === 'symbol') depth += Number(text === '(') - Number(text === ')');
     return depth === 0;
   });
@@ -67,7 +72,7 @@ export function checkConditions(
 ): Condition[] {
   const checker = checkerFor(set, source, 0, parameters);
   const parsed = parse(source);
-  const whole = checkCondition(source, checker.scopeOf(parsed.root));
+  const whole = checkCondition(source, checker.scopeOf(parsed.root), parsed);
   const ordinals = new Map(parsed.parameters.map((index, ordinal) => [index, ordinal]));
   const condition = (syntax: Syntax, start: number, end: number): Condition => ({
     get text() {
@@ -83,7 +88,7 @@ export function checkConditions(
         : convert(checkSyntax(syntax, source, checker.scopeOf(syntax)), 'L')!.node,
   });
 
-  const outer = new Map(outerTokens(source).map((token) => [token.index, token]));
+  const outer = new Map(outerTokens(source, parsed.tokens).map((token) => [token.index, token]));
   const found: Condition[] = [];
   let end = source.length;
   let rest = parsed.root;

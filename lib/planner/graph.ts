@@ -23,8 +23,7 @@ export function sourcesOf(root: Node): Set<number> {
 }
 
 export function uses(root: Node, ...ops: OpName[]): boolean {
-  for (const node of postOrder(root)) if (ops.includes(node.op)) return true;
-  return false;
+  return postOrder(root).some(({ op }) => ops.includes(op));
 }
 
 /** `root` as it reads table 0 in place of every other. */

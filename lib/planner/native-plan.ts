@@ -1,9 +1,10 @@
 // Lays a plan out for the engine.
 
+import type { OpName } from '../../types/opcodes';
 import type { NativePlan, OrderKey, PlanRelation } from '../../types/queries';
 import type { Program } from '../../types/shapes';
-import { compile } from '../expression/compiler';
-import { type Term, UNBOUNDED } from '../expression/term';
+import { compile, postOrder } from '../expression/compiler';
+import { type Node, type Term, UNBOUNDED } from '../expression/term';
 import { fold } from './graph';
 import type { Plan, Test } from './plan';
 import type { Member } from './relation-set';
@@ -21,8 +22,17 @@ export function orderKey(term: Term, descending = false): OrderKey {
   };
 }
 
+/** What an instruction costs, beside one that does arithmetic. */
+const COSTS: Partial<Record<OpName, number>> = { fieldMemo: 500, fieldNumber: 8, fieldDate: 8 };
+
+function costOf(root: Node): number {
+  return postOrder(root).reduce((sum, { op }) => sum + (COSTS[op] ?? 1), 0);
+}
+
+/** The cheapest come first, since each sees only the records that passed those before it. */
 export function programsOf(tests: readonly Test[]): Program[] {
-  return tests.map(({ node }) => compile(node));
+  const costed = tests.map(({ node }) => ({ node, cost: costOf(node) }));
+  return costed.sort((a, b) => a.cost - b.cost).map(({ node }) => compile(node));
 }
 
 function relationOf({ view, relation }: Member, table: number, own: Test[]): PlanRelation {
