@@ -25,6 +25,16 @@ const functions = new Map<string, Callable>();
 /** The functions that a server can run for a client, by name. */
 export const FUNCTIONS: ReadonlyMap<string, Callable> = functions;
 
+/** All functions share this code, so `instanceof` alone would look the class up on every call. */
+function isOpenHere<H extends LocalHandle>(given: unknown, kind: Kind<H>): given is H {
+  const handle = given as H | null | undefined;
+  return (
+    (handle?.constructor === kind || handle instanceof kind) &&
+    !handle.closed &&
+    handle.link === undefined
+  );
+}
+
 /** A call whose first argument is not an open handle of the right kind in this process. */
 function divert(name: string, args: unknown[], failed: Failed): unknown {
   const [handle] = args;
@@ -69,8 +79,7 @@ export function entry<H extends LocalHandle, Args extends unknown[], Result, F e
   const run = body as Callable;
   // Spelling the arguments out spares an array for each call.
   const call: Callable = (handle, a, b, c, d, e) => {
-    if (!(handle instanceof kind) || handle.closed || handle.link !== undefined)
-      return divert(name, [handle, a, b, c, d, e], failed);
+    if (!isOpenHere(handle, kind)) return divert(name, [handle, a, b, c, d, e], failed);
     const { errorCode } = handle.code.settings;
     if (errorCode < 0 && afterError !== 'run') return afterError === 'repeat' ? errorCode : failed;
     try {

@@ -3,6 +3,8 @@ import { type Field, isMemo, type Schema } from '../codec/schema';
 const NO_MEMO = Buffer.alloc(0);
 /** Up to this width, one string for the record is cheaper than one for each field that is read. */
 const WIDEST_WHOLE = 256;
+/** That string goes on with the records that follow in the batch, up to this many bytes. */
+const LONGEST_TEXT = 1024;
 
 /** A table's current record, with the changes that are not yet written. */
 export class RecordBuffer {
@@ -21,7 +23,9 @@ export class RecordBuffer {
   /** The record lies at `#at` in here: in `#own`, or in a batch that was read ahead. */
   #source: Buffer;
   #at = 0;
-  #text: string | undefined;
+  /** `#source` from `#textAt` on, one character to a byte. */
+  #text = '';
+  #textAt = 0;
 
   /** @param blank - A record with every field blank or NULL. */
   constructor(schema: Schema, blank: Buffer) {
@@ -41,6 +45,7 @@ export class RecordBuffer {
       this.#source.copy(this.#own, 0, this.#at, this.#at + this.#length);
       this.#source = this.#own;
       this.#at = 0;
+      this.#text = '';
     }
     return this.#own;
   }
@@ -54,22 +59,26 @@ export class RecordBuffer {
     const at = this.#at;
     if (this.#length > WIDEST_WHOLE)
       return this.#source.toString('latin1', at + offset, at + offset + length);
-    this.#text ??= this.#source.toString('latin1', at, at + this.#length);
-    return this.#text.substring(offset, offset + length);
+    if (at < this.#textAt || at + this.#length > this.#textAt + this.#text.length) {
+      this.#text = this.#source.toString('latin1', at, at + LONGEST_TEXT);
+      this.#textAt = at;
+    }
+    const start = at - this.#textAt + offset;
+    return this.#text.substring(start, start + length);
   }
 
   /** The record, to change. */
   edit(): Buffer {
     this.changed = true;
-    this.#text = undefined;
+    this.#text = '';
     return this.bytes;
   }
 
   /** Becomes the record at `at` in `source`, which must stay as it is until {@link bytes} is read. */
   borrow(source: Buffer, at: number): void {
+    if (source !== this.#source || source === this.#own) this.#text = '';
     this.#source = source;
     this.#at = at;
-    this.#text = undefined;
     this.changed = false;
     if (this.newMemos.size > 0) this.newMemos.clear();
     if (this.oldMemos.size > 0) this.oldMemos.clear();
