@@ -2,12 +2,15 @@
 'use strict';
 
 const { execFileSync } = require('node:child_process');
+const crypto = require('node:crypto');
 const fs = require('node:fs');
 const path = require('node:path');
 const { inspect } = require('node:util');
 
 const { readLog } = require('../..');
 const { connect, openAsync, serve } = require('../../dist/remote');
+const { Admission } = require('../../dist/remote/server/admission');
+const { authorization } = require('../../dist/remote/wire/socket');
 const { describeWith } = require('../support/outside');
 const { FIELDS, createPeople } = require('../support/people');
 const { database, scratchDir, snapshot } = require('../support/scratch');
@@ -60,6 +63,25 @@ test('wrong options are refused before anything listens or connects', async () =
   const options = { token: TOKEN, signal: AbortSignal.abort() };
   await expectFailure(connect('ws://192.0.2.1', options), 'INVALID_ARGUMENT', 'wss:', 'insecure');
   await expectFailure(connect('ws://192.0.2.1', { ...options, insecure: true }), 'ABORTED');
+});
+
+test('a token is compared with every known one in constant time, whatever its length', () => {
+  const compare = jest.spyOn(crypto, 'timingSafeEqual');
+  const admission = new Admission({ token: TOKEN, readOnlyTokens: [READER], limits: {} });
+  for (const token of [TOKEN, READER, '', TOKEN.repeat(9)])
+    admission.judge({ authorization: authorization(token) }, 0);
+  expect(compare.mock.calls.flat().map(({ length }) => length)).toEqual(Array(16).fill(32));
+  expect(compare.mock.results.map(({ value }) => Number(value)).join('')).toBe('10010000');
+  compare.mockRestore();
+});
+
+test('with the insecure option it listens on every address, and still needs the token', async () => {
+  const { url } = await startServer({ host: '0.0.0.0', insecure: true });
+  const loopback = `ws://127.0.0.1:${new URL(url).port}`;
+  await expectFailure(connect(loopback, { token: 'wrong' }), 'ACCESS_DENIED', 'token');
+  const db = await connect(loopback, { token: TOKEN });
+  expect(await (await createPeople(db)).append({ ID: 1 })).toBe(1);
+  await db.close();
 });
 
 test("the server's log has each client's changes under its name", async () => {
