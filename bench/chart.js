@@ -7,7 +7,7 @@ const fs = require('node:fs');
 const [LEFT, WIDTH, TOP, STEP] = [290, 420, 44, 26];
 
 const phases = JSON.parse(fs.readFileSync(process.argv[2])).core.filter(
-  ({ against }) => against === 'better-sqlite3',
+  ({ against, target }) => against === 'better-sqlite3' && target !== undefined,
 );
 const scale = WIDTH / Math.max(...phases.flatMap(({ ratio, target }) => [ratio, target]));
 const x = (ratio) => (LEFT + ratio * scale).toFixed(1);

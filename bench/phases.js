@@ -25,7 +25,9 @@ const PHASES = {
   count: 'Count AMOUNT > 50000 .AND. ACTIVE',
   range: 'Rows of a 1% ID range',
   update: 'Updates of NAME, a tenth of the rows',
-  pack: 'Pack, 10% deleted',
+  delete: 'Delete a tenth of the rows',
+  packAlone: 'Pack alone, against VACUUM alone',
+  pack: 'Delete a tenth, and pack',
 };
 
 function makeWork(count) {
@@ -91,9 +93,10 @@ async function runXbasedb({ count, dir, time, record }, dialect) {
   await write(PHASES.update, table, () => {
     for (const { recno, NAME } of updates) table.update(recno, { NAME });
   });
-  for (let recno = 10; recno <= count; recno += 10) table.delete(recno);
-  table.flush();
-  await write(PHASES.pack, table, () => table.pack());
+  const deleting = await write(PHASES.delete, table, () => {
+    for (let recno = 10; recno <= count; recno += 10) table.delete(recno);
+  });
+  record(PHASES.pack, deleting + (await write(PHASES.packAlone, table, () => table.pack())));
   record('At the end', 0, orderedChecksum(table.rows({ tag: 'NAME' })));
   db.close();
 }
@@ -128,9 +131,12 @@ async function runSqlite({ count, dir, time, record }) {
       for (const { recno, NAME } of updates) update.run(NAME, recno);
     }),
   );
-  // As with xbasedb, deleting the rows is not timed. Giving their space back is.
-  db.exec('DELETE FROM people WHERE rowid % 10 = 0');
-  await time(PHASES.pack, () => void db.exec('VACUUM'));
+  // A pack also takes the rows and their keys out, which here is the work of DELETE.
+  const deleting = await time(
+    PHASES.delete,
+    () => void db.exec('DELETE FROM people WHERE rowid % 10 = 0'),
+  );
+  record(PHASES.pack, deleting + (await time(PHASES.packAlone, () => void db.exec('VACUUM'))));
   record('At the end', 0, orderedChecksum(byName.iterate()));
   db.close();
 }

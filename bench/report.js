@@ -15,12 +15,24 @@ function figureOf(phase, trials) {
     against = 'better-sqlite3',
     target,
     most,
+    slower,
     unit = 'ms',
   } = phase;
   const value = (who, what) => median(trials[who].map((results) => results[what].value));
   const ours = value(engine, measure);
   if (most !== undefined) return { name, ours, unit, most, met: ours <= most };
   const theirs = value(against, phase.againstMeasure ?? measure);
+  if (slower !== undefined)
+    return {
+      name,
+      ours,
+      unit,
+      against,
+      theirs,
+      ratio: ours / theirs,
+      slower,
+      met: ours <= slower * theirs,
+    };
   // Any other unit is a rate.
   const ratio = unit === 'ms' ? theirs / ours : ours / theirs;
   return {
@@ -51,15 +63,17 @@ function disagreements(trials) {
 
 function formatFigures(figures) {
   const amount = (value, unit) => `${value.toFixed(value < 100 ? 1 : 0)} ${unit}`;
-  const lines = figures.map(({ name, ours, unit, against, theirs, ratio, target, most, met }) => [
-    name,
-    amount(ours, unit),
-    against ?? '',
-    theirs === undefined ? '' : amount(theirs, unit),
-    ratio?.toFixed(2) ?? '',
-    most === undefined ? (target?.toFixed(2) ?? '') : `at most ${most}`,
-    met === undefined ? '' : met ? 'met' : 'MISSED',
-  ]);
+  const lines = figures.map(
+    ({ name, ours, unit, against, theirs, ratio, target, most, slower, met }) => [
+      name,
+      amount(ours, unit),
+      against ?? '',
+      theirs === undefined ? '' : amount(theirs, unit),
+      ratio === undefined ? '' : `${ratio.toFixed(2)}${slower === undefined ? '' : ' as long'}`,
+      (most ?? slower) === undefined ? (target?.toFixed(2) ?? '') : `at most ${most ?? slower}`,
+      met === undefined ? '' : met ? 'met' : 'MISSED',
+    ],
+  );
   lines.unshift(['Phase', 'xbasedb', 'Against', 'Its figure', 'Times as fast', 'Target', '']);
   const width = (column) => Math.max(...lines.map((line) => line[column].length));
   const pad = (cell, column) =>

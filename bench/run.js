@@ -4,9 +4,11 @@
 //   title
 //   engines  { NAME: async ({ count, dir, time, record }) => {} }. Each run is a fresh process and
 //            folder. `await time(measure, work)` times `work`, whose result is a checksum that all
-//            engines must agree on, or undefined. `record(measure, value)` notes any other figure.
+//            engines must agree on, or undefined. It gives the time. `record(measure, value)` notes
+//            any other figure.
 //   phases   The lines to print. { name, target } asks that `engine` (xbasedb) be `target` times as
 //            fast as `against` (better-sqlite3) at `measure` (the name) or its `againstMeasure`.
+//            { name, slower } lets it take that many times as long.
 //            { name, most, unit } sets a ceiling on a recorded figure.
 //   once     Engines that are too slow to run more than once.
 'use strict';

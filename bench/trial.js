@@ -4,6 +4,9 @@
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
+const { setTimeout: sleep } = require('node:timers/promises');
+
+const SETTLING_MS = 100;
 
 async function trial(suite, engine, count) {
   const dir = fs.mkdtempSync(path.join(os.tmpdir(), 'xbasedb-bench-'));
@@ -13,9 +16,12 @@ async function trial(suite, engine, count) {
   };
   const time = async (name, work) => {
     global.gc?.();
+    // The collector goes on sweeping on other threads for a while.
+    await sleep(SETTLING_MS);
     const start = performance.now();
     const checksum = await work();
     record(name, performance.now() - start, checksum);
+    return results[name].value;
   };
   try {
     await require(`./suites/${suite}`).engines[engine]({ count, dir, time, record });

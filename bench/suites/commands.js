@@ -52,7 +52,7 @@ async function run(dir, program, args, input) {
   if (status !== 0) throw new Error(`${program} ${args.join(' ')} ended with ${status}.`);
 }
 
-async function xbasedb({ count, dir, time, record }) {
+async function xbasedb({ count, dir, time, record }, everything = true) {
   const csv = path.join(dir, 'people.csv');
   const digest = writeCsv(csv, count);
   const tags = TAGS.flatMap(({ name, expression }) => ['--tag', `${name}=${expression}`]);
@@ -63,8 +63,9 @@ async function xbasedb({ count, dir, time, record }) {
   await command(IMPORT, ['import', csv, 'people.dbf', ...tags]);
   await command(EXPORT, ['export', 'people.dbf']);
   await assertDigest(path.join(dir, 'out.txt'), digest);
-  await command(PIPED, ['import', '-', 'people.dbf', '--force', ...tags], csv);
   await command(REINDEX, ['reindex', 'people.dbf']);
+  if (!everything) return;
+  await command(PIPED, ['import', '-', 'people.dbf', '--force', ...tags], csv);
   await command(PARQUET, ['export', 'people.dbf', '--format', 'parquet']);
 }
 
@@ -80,7 +81,11 @@ async function sqlite3({ count, dir, time }) {
 
 module.exports = {
   title: 'Whole commands (needs the sqlite3 shell)',
-  engines: { xbasedb, sqlite3 },
+  engines: {
+    xbasedb,
+    sqlite3,
+    tenfold: (trial) => xbasedb({ ...trial, count: 10 * trial.count }, false),
+  },
   phases: [
     { name: IMPORT, against: 'sqlite3', target: 2.5 },
     { name: PIPED, against: 'sqlite3', againstMeasure: IMPORT },
@@ -90,5 +95,21 @@ module.exports = {
       most: 300,
       unit: 'MB',
     })),
+    ...[IMPORT, EXPORT, REINDEX].flatMap((name) => [
+      {
+        name: `Ten times the rows: ${name}`,
+        measure: name,
+        engine: 'tenfold',
+        against: 'xbasedb',
+        slower: 12,
+      },
+      {
+        name: `Ten times the rows: ${name}: memory`,
+        measure: `${name}: memory`,
+        engine: 'tenfold',
+        most: 300,
+        unit: 'MB',
+      },
+    ]),
   ],
 };

@@ -54,6 +54,7 @@ module.exports = {
   once: ['dbffile'],
   phases: [
     ...Object.entries(TARGETS).map(([phase, target]) => ({ name: PHASES[phase], target })),
+    { name: PHASES.packAlone },
     ...['append', 'scan'].map((phase) => ({ name: PHASES[phase], against: 'dbffile' })),
     ...['MDX', 'NTX'].flatMap((engine) =>
       INDEX_PHASES.map((phase) => ({

@@ -1,4 +1,4 @@
-// MDX and NTX against CDX, on one table with the same tags.
+// MDX and NTX against CDX in what the core suite leaves out: text keys, equal keys and shared tables.
 'use strict';
 
 const { Database } = require('../..');
@@ -14,7 +14,7 @@ const TAGS = [
   { name: 'NAME', expression: 'UPPER(NAME)' },
   { name: 'KIND', expression: 'KIND' },
 ];
-const BUILD = 'build 3 tags';
+
 const ACCESS = ['exclusive', 'shared'];
 const kindOf = (random) => `kind ${random(3)}`;
 
@@ -55,21 +55,19 @@ const engineFor =
       NAME: word(random, 4, 20),
       KIND: kindOf(random),
     }));
+    const maker = new Database(dir, { dialect });
+    maker.create('t', { fields: FIELDS, rows, tags: TAGS });
+    maker.close();
     for (const access of ACCESS) {
       const db = new Database(dir, { access, dialect });
-      const table =
-        access === ACCESS[0] ? db.create('t', { dialect, fields: FIELDS, rows }) : db.open('t');
-      if (access === ACCESS[0]) await time(BUILD, () => table.createTags(TAGS));
+      const table = db.open('t');
       for (const [name, work] of Object.entries(WORK))
         await time(`${name}, ${access}`, () => work(table, rows, random));
       db.close();
     }
   };
 
-const MEASURES = [
-  BUILD,
-  ...ACCESS.flatMap((access) => Object.keys(WORK).map((name) => `${name}, ${access}`)),
-];
+const MEASURES = ACCESS.flatMap((access) => Object.keys(WORK).map((name) => `${name}, ${access}`));
 
 module.exports = {
   title: 'The index formats, against CDX',
