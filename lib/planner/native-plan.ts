@@ -22,11 +22,21 @@ export function orderKey(term: Term, descending = false): OrderKey {
   };
 }
 
+/** The cost of a condition whose work depends on the data. Those stay in the order written. */
+const UNKNOWN_COST = 1000;
 /** What an instruction costs, beside one that does arithmetic. */
-const COSTS: Partial<Record<OpName, number>> = { fieldMemo: 500, fieldNumber: 8, fieldDate: 8 };
+const COSTS: Partial<Record<OpName, number>> = {
+  fieldNumber: 8,
+  fieldDate: 8,
+  fieldMemo: UNKNOWN_COST,
+  pad: UNKNOWN_COST,
+  repeat: UNKNOWN_COST,
+  replace: UNKNOWN_COST,
+};
 
 function costOf(root: Node): number {
-  return postOrder(root).reduce((sum, { op }) => sum + (COSTS[op] ?? 1), 0);
+  const cost = postOrder(root).reduce((sum, { op }) => sum + (COSTS[op] ?? 1), 0);
+  return Math.min(cost, UNKNOWN_COST);
 }
 
 /** The cheapest come first, since each sees only the records that passed those before it. */

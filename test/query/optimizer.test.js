@@ -4,6 +4,9 @@ const fs = require('node:fs');
 const path = require('node:path');
 
 const c4 = require('../../dist/classic');
+const { requestOf } = require('../../dist/api/query');
+const { compile } = require('../../dist/expression/compiler');
+const { programsOf } = require('../../dist/planner/native-plan');
 const { createPeople, people, FIELDS } = require('../support/people');
 const { atEnd, database, scratchDir } = require('../support/scratch');
 
@@ -249,4 +252,10 @@ test('long lists and long chains of conditions work', () => {
   const ids = Array.from({ length: 2000 }, (_, i) => i * 5);
   expect(query.where(`INLIST(ID${', ?'.repeat(2000)})`, ...ids).count()).toBe(60);
   expect(query.where(ids.map((id) => `ID=${id}`).join('.OR.')).count()).toBe(60);
+});
+
+test('cheap conditions are tested first, and those of unknown cost in the order written', () => {
+  const written = ["'a' $ UPPER(NOTES)", 'AMOUNT > 5', "SPACE(ID) == ''", 'ACTIVE'];
+  const { conditions } = requestOf(createPeople(database()).query().where(written.join(' .AND. ')));
+  expect(programsOf(conditions)).toEqual([3, 1, 0, 2].map((i) => compile(conditions[i].node)));
 });
