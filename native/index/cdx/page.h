@@ -73,9 +73,11 @@ class LeafReader {
   size_t width() const { return width_; }
   size_t slots_end() const { return kLeafStart + count_ * width_; }
 
-  uint32_t RecnoAt(size_t index) const { return static_cast<uint32_t>(Word(index) & recno_mask_); }
+  uint32_t RecnoAt(size_t index) const {
+    return static_cast<uint32_t>(WordEndingIn(index) >> (64 - 8 * width_) & recno_mask_);
+  }
   Slot SlotAt(size_t index) const {
-    const uint64_t counts = Word(index) >> counts_shift_;
+    const uint64_t counts = WordEndingIn(index) >> (64 - duplicate_bits_ - trail_bits_);
     return {static_cast<uint32_t>(counts & ((1U << duplicate_bits_) - 1)),
             static_cast<uint32_t>(counts >> duplicate_bits_)};
   }
@@ -98,8 +100,8 @@ class LeafReader {
 
  private:
   // Loads the 8 bytes that end with the slot, so it never reads past the page.
-  uint64_t Word(size_t index) const {
-    return LoadLe<uint64_t>(page_ + kLeafStart + (index + 1) * width_ - 8) >> (64 - 8 * width_);
+  uint64_t WordEndingIn(size_t index) const {
+    return LoadLe<uint64_t>(page_ + kLeafStart + (index + 1) * width_ - 8);
   }
 
   const uint8_t* page_ = nullptr;

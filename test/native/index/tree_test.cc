@@ -211,8 +211,9 @@ TEST_CASE("an MDX whose leaves lie at different depths can be taken apart") {
   const auto link = [&](size_t at) { return size_t{LoadLe<uint32_t>(&image[at])} * 512; };
   const size_t first_child = link(2048) + 8;
   const size_t leaves = image[link(first_child)];
+  const size_t keys_per_leaf = image[link(link(first_child) + 8)];
   index.file.Write(first_child, {&image[link(first_child) + 8 + leaves * 104], 4});
-  model.erase(model.begin(), std::next(model.begin(), static_cast<int>(9 * leaves)));
+  model.erase(model.begin(), std::next(model.begin(), static_cast<int>(keys_per_leaf * leaves)));
   CheckAgainst(index, model);
   // The leaf that stands higher goes last, so its neighbours dwindle beside it.
   while (!model.empty()) {
