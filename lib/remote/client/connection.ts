@@ -1,5 +1,5 @@
 import { XbaseError } from '../../base/errors';
-import { encodeCall, type News } from '../wire/frames';
+import { type Allocate, encodeCall, type News } from '../wire/frames';
 import { type Method, traitsOf } from '../wire/methods';
 import { aborted, whenAborted } from './abort';
 import { Line, type Request } from './line';
@@ -18,6 +18,8 @@ export interface Handle {
 
 export interface CallOptions extends Pick<Request, 'signal' | 'onPart' | 'onProgress'> {
   readonly target?: Handle;
+  /** Finds room for the call's frame. A thread may take that memory away, which leaves it empty. */
+  readonly allocate?: Allocate;
   /** The handle that the call opens. */
   readonly made?: Handle;
   /** Where the caller stands. Default: where the running code does. */
@@ -86,6 +88,7 @@ export class Connection {
       [method, target?.id ?? 0, made?.id ?? 0, args, onProgress !== undefined],
       this.messageBytes,
       (value) => this.#identify(value, used),
+      options.allocate,
     );
     return async () => {
       for (const handle of used) handle.assertUsable();

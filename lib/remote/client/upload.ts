@@ -86,6 +86,7 @@ class Upload {
   #spool: RemoteHandle<undefined> | undefined;
   /** The block that is on its way while the next is made. */
   #sending: Promise<unknown> | undefined;
+  #frame = Buffer.alloc(0);
   #count = 0;
   #full = false;
   #closed = false;
@@ -159,11 +160,21 @@ class Upload {
     if (this.#closed) return;
     const target = this.#spool ?? (await this.#openSpool());
     this.#sending = this.#maker.take((block) =>
-      connection.prepare('spool.add', [block], { target, signal }),
+      connection.prepare('spool.add', [block], {
+        target,
+        signal,
+        allocate: (size) => this.#roomFor(size),
+      }),
     )();
     // Its failure is heard when it is awaited.
     this.#sending.catch(() => undefined);
     onProgress?.(SENDING_SHARE * Math.min(this.#count / (this.#total ?? Infinity), 1));
+  }
+
+  /** A new buffer for each block would soon set off a full collection of the caller's heap. */
+  #roomFor(size: number): Buffer {
+    if (this.#frame.length < size) this.#frame = Buffer.allocUnsafeSlow(size);
+    return this.#frame.subarray(0, size);
   }
 
   async #openSpool(): Promise<RemoteHandle<undefined>> {

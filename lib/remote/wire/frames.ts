@@ -125,8 +125,13 @@ function hasLargeTree(frame: Uint8Array): boolean {
 }
 
 /** @throws {@link XbaseError} `LIMIT` if the other side would not take it. */
-export function encodeCall(call: Call, messageBytes: number, identify: Identify): Buffer {
-  const frame = encodeFrame(Kind.call, call, identify);
+export function encodeCall(
+  call: Call,
+  messageBytes: number,
+  identify: Identify,
+  allocate?: Allocate,
+): Buffer {
+  const frame = encodeFrame(Kind.call, call, identify, allocate);
   if (hasLargeTree(frame))
     throw new XbaseError('LIMIT', 'The call has too many values for one message. Split it.');
   if (frame.length > messageBytes) {
