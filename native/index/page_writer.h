@@ -4,16 +4,19 @@
 
 namespace xbase {
 
-// How much of a page's `capacity` a tree that is built bottom-up fills. If that were all, nearly
-// every key that is added later would split a leaf, and its parent.
-constexpr size_t LoadedShare(size_t capacity) { return capacity - capacity / 9; }
-
 // Hands out and writes the pages of a tree that is built bottom-up. Old pages are used first. New
 // ones are gathered and added to the file in large writes.
 class PageWriter {
  public:
   // `reusable` holds the offsets of pages that are free for the taking. New pages start at `end`.
   PageWriter(CachedFile& file, size_t page_size, std::vector<uint64_t> reusable, uint64_t end);
+
+  // How much of a page's `capacity` to fill. If that were all, nearly every key that is added later
+  // would split a leaf and its parent. But a large file needs the room to stay within its limit.
+  size_t ShareToFill(size_t capacity) const {
+    constexpr uint64_t kLargeFile = uint64_t{256} << 20;
+    return end() < kLargeFile ? capacity - capacity / 9 : capacity;
+  }
 
   uint64_t Allocate();
   // `offset` came from Allocate. Pages may be written in any order, and more than once.

@@ -75,7 +75,7 @@ class Loader {
     if (height == levels_.size()) AddLevel();
     Level& level = levels_[height];
     if (level.count > layout_.capacity + layout_.least())
-      ClosePage(height, LoadedShare(layout_.capacity) - (Repeats(height) ? 1 : 0));
+      ClosePage(height, pages_.ShareToFill(layout_.capacity) - (Repeats(height) ? 1 : 0));
     return &level.items[level.count++ * layout_.stride];
   }
 

@@ -7,8 +7,6 @@
 namespace xbase::cdx {
 namespace {
 
-constexpr size_t kSpareBytes = kPageSize - LoadedShare(kPageSize);
-
 class Loader {
  public:
   Loader(const Tree& tree, std::vector<uint64_t> old_pages, uint32_t highest_recno)
@@ -20,11 +18,12 @@ class Loader {
         leaf_offset_(Allocate()) {}
 
   void Add(Bytes batch) {
+    const size_t spare = kPageSize - pages_.ShareToFill(kPageSize);
     const uint8_t* previous = last_.data();
     for (const uint8_t* entry = batch.data(); entry < batch.data() + batch.size();
          entry += last_.size()) {
       const auto recno = LoadBe<uint32_t>(entry + shape_.length);
-      if (leaf_.room() < kSpareBytes || !leaf_.Add(entry, recno, previous)) {
+      if (leaf_.room() < spare || !leaf_.Add(entry, recno, previous)) {
         CloseLeaf(previous, Allocate());
         leaf_.Add(entry, recno, nullptr);
       }
@@ -83,7 +82,7 @@ class Loader {
   void AddChild(size_t height, const uint8_t* last_entry, uint32_t child) {
     if (height == levels_.size()) levels_.push_back({Allocate()});
     Level& level = levels_[height];
-    if (level.count == LoadedShare(shape_.fan_out())) CloseInterior(height, Allocate());
+    if (level.count >= pages_.ShareToFill(shape_.fan_out())) CloseInterior(height, Allocate());
     StoreBe(CopyBytes(&level.page[kInteriorStart + level.count++ * shape_.stride()],
                       {last_entry, last_.size()}),
             child);

@@ -120,7 +120,6 @@ class LeafWriter {
   LeafWriter(KeyShape shape, uint32_t highest_recno);
 
   void Reset();
-  size_t count() const { return count_; }
   size_t room() const { return keys_start_ - kLeafStart - count_ * width_; }
   // False if the page is full. `previous` is the key added before, if any.
   bool Add(const uint8_t* key, uint32_t recno, const uint8_t* previous);

@@ -2,6 +2,8 @@
 
 #include "index/test_index.h"
 
+#include "index/page_writer.h"
+
 namespace xbase::test {
 namespace {
 
@@ -118,6 +120,21 @@ TEST_CASE("a tree of any size is loaded sound, into the pages that it had") {
     index.Load({model.begin(), model.end()});
     CHECK(index.file.Size() == size);
   });
+}
+
+TEST_CASE("a loaded tree has room for some more keys, unless its file is large") {
+  for (const IndexFormat format : {IndexFormat::kCdx, IndexFormat::kMdx, IndexFormat::kNtx}) {
+    TestIndex index(format, 10);
+    Entries entries;
+    for (uint32_t recno = 1; recno <= 5000; ++recno)
+      entries.push_back(index.MakeEntry(std::to_string(10000 + recno), recno));
+    index.Load(entries);
+    const uint64_t size = index.file.Size();
+    for (uint32_t recno = 100; recno < 4500; recno += 200)
+      index.Insert(index.MakeEntry(std::to_string(10000 + recno), 5000 + recno));
+    CHECK(index.file.Size() == size);
+    CHECK(PageWriter(index.file, 512, {}, uint64_t{1} << 30).ShareToFill(90) == 90);
+  }
 }
 
 TEST_CASE("a share of the way through a tree is about that far") {
