@@ -22,29 +22,12 @@ function figureOf(phase, trials) {
   const ours = value(engine, measure);
   if (most !== undefined) return { name, ours, unit, most, met: ours <= most };
   const theirs = value(against, phase.againstMeasure ?? measure);
+  const both = { name, ours, unit, against, theirs };
   if (slower !== undefined)
-    return {
-      name,
-      ours,
-      unit,
-      against,
-      theirs,
-      ratio: ours / theirs,
-      slower,
-      met: ours <= slower * theirs,
-    };
+    return { ...both, ratio: ours / theirs, slower, met: ours <= slower * theirs };
   // Any other unit is a rate.
   const ratio = unit === 'ms' ? theirs / ours : ours / theirs;
-  return {
-    name,
-    ours,
-    unit,
-    against,
-    theirs,
-    ratio,
-    target,
-    met: target === undefined ? undefined : ratio >= target,
-  };
+  return { ...both, ratio, target, met: target === undefined ? undefined : ratio >= target };
 }
 
 /** The measures whose checksum is not the same in every run of every engine. */

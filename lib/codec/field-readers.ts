@@ -5,7 +5,6 @@ import { instantToDate, isCalendarDate, isInstant, julianDay, MS_PER_DAY } from 
 import { formatInstant } from '../date/iso';
 import { offerCell } from './cells';
 import { getEncoding } from './encoding';
-
 import { currency, double, double7, integer, integer7, isUnset, number } from './number-readers';
 import type { Factory, FieldReader, ReadSettings, Value } from './reading';
 import type { Field, Storage } from './schema';

@@ -3,7 +3,6 @@
 import { show } from '../base/wording';
 import { formatScaled, tidyStoredNumber } from './decimal';
 import { getEncoding } from './encoding';
-
 import type { Factory } from './reading';
 import { textReader } from './text-reader';
 

@@ -1,6 +1,5 @@
 import { generate, literal } from './codegen';
 import { fieldReader, type FieldReader, type ReadSettings, type Value } from './field-readers';
-
 import type { Field, Schema } from './schema';
 
 export const DELETED_MARK = 0x2a;
@@ -27,6 +26,16 @@ export function rowLiteral(columns: Columns, valueOf: (index: number) => string)
   return `{ ${columns.map(([key], i) => `${property(key)}: ${valueOf(i)}`).join(', ')} }`;
 }
 
+/** The names that the text of {@link readCall} needs, beside a row reader's parameters. */
+export function readBindings(columns: Columns): Record<string, FieldReader> {
+  return Object.fromEntries(columns.map(([, read], i) => [`read${i}`, read]));
+}
+
+/** Source text that reads one column. */
+export function readCall(index: number): string {
+  return `read${index}(bytes, at, recno)`;
+}
+
 const compiledFrom = new WeakMap<object, Columns>();
 
 /** Undefined unless `read` came from {@link compileRowReader}. */
@@ -36,8 +45,8 @@ export function columnsOf(read: object): Columns | undefined {
 
 export function compileRowReader(columns: Columns): RowReader {
   const generated = generate(
-    Object.fromEntries(columns.map(([, read], i) => [`read${i}`, read])),
-    `(bytes, at, recno) => (${rowLiteral(columns, (i) => `read${i}(bytes, at, recno)`)})`,
+    readBindings(columns),
+    `(bytes, at, recno) => (${rowLiteral(columns, readCall)})`,
   ) as RowReader | undefined;
   const reader: RowReader =
     generated ??

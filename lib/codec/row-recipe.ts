@@ -3,8 +3,7 @@
 import { type Cell, CELL_SIZE, cellOf, layOutCells, textSizeOf } from './cells';
 import { generate } from './codegen';
 import type { Encoding } from './encoding';
-
-import { type Columns, columnsOf, rowLiteral } from './row-reader';
+import { type Columns, columnsOf, readBindings, readCall, rowLiteral } from './row-reader';
 
 /** A text that the caller keeps may keep this many characters alive, or those of its own row. */
 const GROUP_TEXT = 2048;
@@ -49,7 +48,7 @@ function compileRecipe(columns: Columns): Recipe | undefined {
   const cells: Cell[] = [];
   const values = columns.map(([, read], i) => {
     const cell = cellOf(read);
-    const call = `read${i}(bytes, at, recno)`;
+    const call = readCall(i);
     return cell === undefined ? call : sourceOf(cell, cells.push(cell) - 1, call);
   });
   if (cells.length === 0) return undefined;
@@ -61,8 +60,7 @@ function compileRecipe(columns: Columns): Recipe | undefined {
     let x;
     return ${rowLiteral(columns, (i) => values[i]!)};
   }`;
-  const readers = Object.fromEntries(columns.map(([, read], i) => [`read${i}`, read]));
-  const make = generate(readers, source);
+  const make = generate(readBindings(columns), source);
   if (make === undefined) return undefined;
   const textSize = cells.reduce((sum, cell) => sum + textSizeOf(cell), 0);
   return {

@@ -24,6 +24,9 @@ using Bytes = std::span<const uint8_t>;
 using MutableBytes = std::span<uint8_t>;
 using Buffer = std::vector<uint8_t>;
 
+// Times a byte, it gives a word with that byte in each place.
+constexpr uint64_t kEachByte = 0x0101010101010101;
+
 template <typename T>
 T LoadLe(const uint8_t* at) {
   T value;
@@ -128,7 +131,7 @@ inline int CompareBytes(const uint8_t* a, const uint8_t* b, size_t size) {
 }
 
 inline Bytes TrimRight(Bytes bytes, uint8_t pad) {
-  const uint64_t pads = uint64_t{0x0101010101010101} * pad;
+  const uint64_t pads = kEachByte * pad;
   size_t size = bytes.size();
   for (; size >= 8; size -= 8) {
     const uint64_t difference = LoadLe<uint64_t>(bytes.data() + size - 8) ^ pads;

@@ -27,7 +27,6 @@ inline bool IsOnCalendar(CivilDate date) {
 
 // `word` is the eight bytes YYYYMMDD, loaded little-endian. All zero unless they are digits.
 inline CivilDate ReadDateDigits(uint64_t word) {
-  constexpr uint64_t kEachByte = 0x0101010101010101;
   const uint64_t digits = word ^ kEachByte * '0';
   if (((digits | (digits + kEachByte * 6)) & kEachByte * 0xF0) != 0) return {};
   const uint64_t pairs = digits * 10 + (digits >> 8);

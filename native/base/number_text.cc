@@ -13,8 +13,7 @@ constexpr std::array<double, 23> kPowersOfTen = {1e0,  1e1,  1e2,  1e3,  1e4,  1
                                                  1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
                                                  1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 constexpr size_t kExactDigits = 15;
-constexpr uint64_t kEveryByte = 0x0101010101010101;
-constexpr uint64_t kSpaces = kEveryByte * ' ';
+constexpr uint64_t kSpaces = kEachByte * ' ';
 
 struct Decimal {
   double value = 0;
@@ -82,19 +81,19 @@ double ParseUnusual(Bytes field, uint32_t decimals) {
 
 // The value of eight bytes, each a digit or a blank.
 uint64_t EightDigits(uint64_t word) {
-  word = (word & kEveryByte * 0x0F) * 2561 >> 8;
+  word = (word & kEachByte * 0x0F) * 2561 >> 8;
   word = (word & 0x00FF00FF00FF00FF) * 6553601 >> 16;
   return (word & 0x0000FFFF0000FFFF) * 42949672960001 >> 32;
 }
 
 // 0xFF for each byte of `word` that could be a digit rather than a blank.
-uint64_t DigitMask(uint64_t word) { return (word >> 4 & kEveryByte) * 0xFF; }
+uint64_t DigitMask(uint64_t word) { return (word >> 4 & kEachByte) * 0xFF; }
 
 // Zero if `word` is blanks followed by digits.
 uint64_t Irregularities(uint64_t word) {
   const uint64_t digits = DigitMask(word);
-  const uint64_t values = word ^ kSpaces ^ (digits & kEveryByte * 0x10);
-  const uint64_t above_nine = (values | (values + kEveryByte * 6)) & kEveryByte * 0xF0;
+  const uint64_t values = word ^ kSpaces ^ (digits & kEachByte * 0x10);
+  const uint64_t above_nine = (values | (values + kEachByte * 6)) & kEachByte * 0xF0;
   return above_nine | (values & ~digits) | (digits << 8 & ~digits);
 }
 

@@ -41,7 +41,6 @@ void PageWriter::Write(uint64_t offset, Bytes page) {
 
 void PageWriter::WriteGathered() {
   file_.Write(start_, gathered_);
-
   start_ += gathered_.size();
   gathered_.clear();
 }

@@ -13,7 +13,6 @@ namespace {
 constexpr size_t kCellSize = 8;
 constexpr size_t kIsoDateSize = 10;
 constexpr uint32_t kMarked = UINT32_MAX;
-constexpr uint64_t kEachByte = 0x0101010101010101;
 
 // The most text that a cell has.
 size_t TextSize(const CellField& field) {

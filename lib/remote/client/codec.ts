@@ -53,7 +53,6 @@ export class TableCodec {
       fields?.map((key) => schema.get(key)),
       meta,
     );
-
     const numbers = new Uint32Array(new Uint8Array(recnos).buffer);
     const count = numbers.length;
     const batch = new RowBatch(read, schema.recordLength);

@@ -24,14 +24,17 @@ export interface Conversion {
   readonly advice?: string | undefined;
 }
 
+/** @param adviceOn - What to add to the error for a text that cannot be read. */
 function typed(
   what: string,
   read: (text: string) => string | boolean | Buffer | undefined,
+  adviceOn: (text: string) => string = () => '',
 ): Conversion['read'] {
   return (text) => {
     const bare = text.trim();
     const value = bare === '' ? null : read(bare);
-    if (value === undefined) throw new XbaseError('INVALID_VALUE', `${show(text)} is not ${what}`);
+    if (value === undefined)
+      throw new XbaseError('INVALID_VALUE', `${show(text)} is not ${what}${adviceOn(text)}`);
     return value;
   };
 }
@@ -84,9 +87,9 @@ function dates(survey: Survey, column: Column): Conversion {
       advice: assumed ? 'If the workbook counts from 1904, give --date-system 1904.' : undefined,
     };
   }
-  const readOther = typed(`${what}.`, spelt);
-  const readCount = typed(`${what}. ${serialAdvice(column)}.`, spelt);
-  const read: Conversion['read'] = (text) => (SERIAL.test(text) ? readCount : readOther)(text);
+  const read = typed(`${what}.`, spelt, (text) =>
+    SERIAL.test(text) ? ` ${serialAdvice(column)}.` : '',
+  );
   const { respelt } = column.profile.orders;
   const { epoch } = survey.rules;
   const advice = `Two digits mean a year from ${epoch} to ${epoch + 99}, unless --epoch moves that.`;
