@@ -58,21 +58,6 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
   recordRead(table: number, recno: number, out: Uint8Array): boolean;
   /** The memo that the field at `offset` of `records` points at. */
   memoRead(table: number, records: Uint8Array, offset: number, length: number): Buffer | null;
-  /**
-   * Cuts `count` records, from row `first` on, into the cells of `native/table/cells.h`. Returns
-   * whether any text is not ASCII.
-   *
-   * @param fields - For each: its kind, offset, length and decimals, and its NULL bit's offset and mask.
-   */
-  cellsCut(
-    fields: Uint32Array,
-    records: Uint8Array,
-    stride: number,
-    first: number,
-    count: number,
-    groupRows: number,
-    out: Uint8Array,
-  ): boolean;
   scanOpen(
     table: number,
     conditions: Conditions,
@@ -83,6 +68,30 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
   ): number;
   /** Returns the number of rows, 0 at the end. Rows of the last batch past the first `used` come again. */
   scanNext(table: number, scan: number, used: number, recnos: Uint32Array, out: Uint8Array): number;
+  /** Whether the scan may be given to `scanAhead` and `scanGoOn`. */
+  scanCanReadAhead(table: number, scan: number): boolean;
+  /**
+   * Starts another thread on the `recnos.length` records that follow record `after`. It does what
+   * `scanNext` and `cellsCut` would, but does not move the scan. Leave the arrays alone until the next
+   * call of the addon, which waits for that thread.
+   *
+   * @param outcome - Gets the number of rows, which is 0 if they could not be read, and then 1 if any
+   * text is not ASCII.
+   */
+  scanAhead(
+    table: number,
+    scan: number,
+    after: number,
+    recnos: Uint32Array,
+    out: Uint8Array,
+    fields: Uint32Array,
+    groupRows: number,
+    cells: Uint8Array,
+    outcome: Uint32Array,
+  ): void;
+  awaitSideJob(): void;
+  /** Makes the next batch start after record `after`. */
+  scanGoOn(table: number, scan: number, after: number): void;
   scanClose(table: number, scan: number): void;
   /** A cursor's moves fill `out` and return the record number, or 0 if they run off the tag. */
   cursorOpen(table: number, tag: number): number;
@@ -106,6 +115,37 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
     key: KeyValue,
     includeDeleted: boolean,
   ): number;
+
+  // cells.cc
+  /**
+   * Cuts `count` records, from row `first` on, into the cells of `native/table/cells.h`. Returns
+   * whether any text is not ASCII.
+   *
+   * @param fields - For each: its kind, offset, length and decimals, and its NULL bit's offset and mask.
+   */
+  cellsCut(
+    fields: Uint32Array,
+    records: Uint8Array,
+    stride: number,
+    first: number,
+    count: number,
+    groupRows: number,
+    out: Uint8Array,
+  ): boolean;
+  /**
+   * Fills `count` blank records, from row `first` on, from the cells of `native/table/fill.h`. Returns
+   * the indexes of the cells that it has left, if any.
+   */
+  cellsFill(
+    fields: Uint32Array,
+    records: Uint8Array,
+    stride: number,
+    first: number,
+    count: number,
+    cells: Float64Array,
+    text: string,
+    codePage: Uint8Array | undefined,
+  ): Uint32Array | undefined;
 
   // writing.cc
   recordAppend(table: number, record: Uint8Array, memos: Uint8Array | undefined): number;

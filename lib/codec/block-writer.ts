@@ -4,6 +4,11 @@ import type { RowWriter } from './row-writer';
 
 const FIRST_BLOCK_ROWS = 64;
 
+/** Whether to index `rows` is the same as to iterate over it. */
+export function isPlainArray(rows: Iterable<unknown>): rows is readonly unknown[] {
+  return Array.isArray(rows) && rows[Symbol.iterator] === Array.prototype[Symbol.iterator];
+}
+
 /** Turns the rows of an `appendMany` into records, a block at a time. */
 export class BlockWriter {
   readonly #writer: RowWriter;
@@ -24,6 +29,10 @@ export class BlockWriter {
     this.#block = Buffer.alloc(FIRST_BLOCK_ROWS * this.#length, writer.blank);
   }
 
+  get full(): boolean {
+    return this.#at + this.#memos.size >= this.#blockBytes;
+  }
+
   /** Returns whether the block is full. */
   add(row: unknown): boolean {
     const memos = this.#memos;
@@ -34,7 +43,37 @@ export class BlockWriter {
       throw located(error, `${this.#path}, row ${this.#before + memos.row + 1} of those to append`);
     }
     memos.row++;
-    return (this.#at += this.#length) + memos.size >= this.#blockBytes;
+    this.#at += this.#length;
+    return this.full;
+  }
+
+  /**
+   * Adds a few of the rows from index `first` on, at least one, and returns how many. Only an array
+   * can be read ahead like this: an iterator's owner may expect an error to be about its last row.
+   */
+  addSome(rows: readonly unknown[], first: number): number {
+    if (this.#at === this.#block.length) this.#grow();
+    const gatherer = rows.length > FIRST_BLOCK_ROWS ? this.#writer.gatherer : undefined;
+    const bytes = this.#block;
+    const at = this.#at;
+    const memos = this.#memos;
+    const { row, size } = memos;
+    const count = Math.min(
+      rows.length - first,
+      (bytes.length - at) / this.#length,
+      gatherer?.windowRows ?? FIRST_BLOCK_ROWS,
+    );
+    if (gatherer !== undefined) {
+      if (gatherer.write({ rows, first, count, bytes, at, memos, blockBytes: this.#blockBytes })) {
+        this.#at = memos.row * this.#length;
+        return memos.row - row;
+      }
+      bytes.fill(this.#writer.blank, at, at + count * this.#length);
+      memos.row = row;
+      memos.size = size;
+    }
+    for (let i = 0; i < count; i++) if (this.add(rows[first + i])) break;
+    return memos.row - row;
   }
 
   /** Lends the block to `use`, and starts the next. */

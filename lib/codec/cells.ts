@@ -4,7 +4,7 @@ import type { Encoding } from './encoding';
 import type { FieldReader, ReadSettings } from './reading';
 import type { Field } from './schema';
 
-const CELL_KINDS = { number: 0, text: 1, asciiText: 2, date: 3 } as const;
+const CELL_KINDS = { number: 0, text: 1, asciiText: 2, date: 3, logical: 4 } as const;
 export const CELL_SIZE = 8;
 
 export interface Cell {
@@ -20,6 +20,7 @@ function cellFor(field: Field, settings: ReadSettings): Cell | undefined {
   const { encoding, onNonAscii, numbers, dates } = settings;
   if (field.storage === 'number' && numbers === 'number') return { kind: 'number', field };
   if (field.storage === 'date' && dates === 'string') return { kind: 'date', field };
+  if (field.storage === 'logical') return { kind: 'logical', field };
   if (field.storage !== 'text') return undefined;
   return encoding.characters === undefined || onNonAscii !== undefined || field.binary
     ? { kind: 'asciiText', field }
@@ -36,7 +37,7 @@ export function cellOf(read: FieldReader): Cell | undefined {
   return cells.get(read);
 }
 
-/** The fields as `cellsCut` takes them. */
+/** The fields as the engine takes them. */
 export function layOutCells(row: readonly Cell[]): Uint32Array {
   return Uint32Array.from(
     row.flatMap(({ kind, field: { offset, length, decimals, nullBit } }) => [
@@ -48,6 +49,6 @@ export function layOutCells(row: readonly Cell[]): Uint32Array {
 
 /** The most text that a cell has. */
 export function textSizeOf({ kind, field }: Cell): number {
-  if (kind === 'number') return 0;
+  if (kind === 'number' || kind === 'logical') return 0;
   return kind === 'date' ? 'YYYY-MM-DD'.length : field.length;
 }

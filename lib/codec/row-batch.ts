@@ -13,14 +13,21 @@ const NO_BYTES: Buffer = Buffer.alloc(0);
 const NO_HALVES: Int32Array = new Int32Array(0);
 const NO_NUMBERS: Float64Array = new Float64Array(0);
 
+/** The cells of a whole batch, cut by its recipe. */
+export interface Cuts {
+  readonly cells: Buffer;
+  readonly ascii: boolean;
+}
+
 export class RowBatch<T> implements Cells {
   readonly stride: number;
+  readonly recipe: Recipe | undefined;
   bytes = NO_BYTES;
   first = 0;
   halves = NO_HALVES;
   numbers = NO_NUMBERS;
   text = '';
-  readonly #recipe: Recipe | undefined;
+
   readonly #make: Recipe['make'];
   #count = 0;
   /** The rows after the last that has cells, and after the last that `text` is for. */
@@ -32,16 +39,20 @@ export class RowBatch<T> implements Cells {
   /** @param read - Gives what is wanted of one record. Unless it is a row reader, it is just called. */
   constructor(read: (bytes: Buffer, at: number, recno: number) => T, stride: number) {
     this.stride = stride;
-    this.#recipe = recipeOf(read);
-    this.#make =
-      this.#recipe?.make ?? (({ bytes }, row, recno) => read(bytes, row * stride, recno));
+    this.recipe = recipeOf(read);
+    this.#make = this.recipe?.make ?? (({ bytes }, row, recno) => read(bytes, row * stride, recno));
   }
 
   /** Starts on the first `count` records of `bytes`. Call it again if they change. */
-  load(bytes: Buffer, count: number): void {
+  load(bytes: Buffer, count: number, cuts?: Cuts): void {
     this.bytes = bytes;
     this.#count = count;
-    this.#windowEnd = this.#groupEnd = this.#recipe === undefined ? count : 0;
+    this.#windowEnd = this.#groupEnd = this.recipe === undefined ? count : 0;
+    if (cuts === undefined) return;
+    this.#use(cuts.cells);
+    this.#ascii = cuts.ascii;
+    this.first = 0;
+    this.#windowEnd = count;
   }
 
   /** Lets go of its memory. */
@@ -59,7 +70,7 @@ export class RowBatch<T> implements Cells {
   }
 
   #enterGroup(row: number): void {
-    const recipe = this.#recipe!;
+    const recipe = this.recipe!;
     const { rowSize, textSize, groupRows, lastText, encoding } = recipe;
     if (row >= this.#windowEnd) this.#cut(recipe, row);
     const rows = this.#windowEnd - this.first;
@@ -74,14 +85,16 @@ export class RowBatch<T> implements Cells {
       : encoding!.decode(this.#room, start, end);
   }
 
+  #use(room: Buffer): void {
+    const { buffer, byteOffset, length } = (this.#room = room);
+    this.halves = new Int32Array(buffer, byteOffset, length >> 2);
+    this.numbers = new Float64Array(buffer, byteOffset, length >> 3);
+  }
+
   #cut({ layout, rowSize, textSize, groupRows }: Recipe, row: number): void {
     const count = Math.min(this.#count - row, Math.ceil(WINDOW_BYTES / (rowSize + textSize)));
     const size = count * (rowSize + textSize);
-    if (this.#room.length < size) {
-      const { buffer, byteOffset } = (this.#room = Buffer.allocUnsafe(size));
-      this.halves = new Int32Array(buffer, byteOffset, size >> 2);
-      this.numbers = new Float64Array(buffer, byteOffset, size >> 3);
-    }
+    if (this.#room.length < size) this.#use(Buffer.allocUnsafe(size));
     this.#ascii = !native.cellsCut(
       layout,
       this.bytes,

@@ -38,6 +38,7 @@ export interface Recipe {
 /** It is terse, since only a short function is inlined into the caller's loop. */
 function sourceOf({ kind, field }: Cell, place: number, unusual: string): string {
   const half = (which: number): string => `halves[half + ${2 * place + which}]`;
+  if (kind === 'logical') return `(x = ${half(0)}) < 0 ? ${unusual} : x > 0`;
   if (kind !== 'number') return `(x = ${half(0)}) < 0 ? ${unusual} : text.substring(x, ${half(1)})`;
   // A whole number that came straight from the array of doubles would get a box of its own.
   const usual = field.decimals === 0 ? '(x | 0) === x ? x | 0 : x' : 'x';
@@ -69,7 +70,7 @@ function compileRecipe(columns: Columns): Recipe | undefined {
     rowSize: CELL_SIZE * cells.length,
     textSize,
     groupRows: Math.max(Math.floor(GROUP_TEXT / Math.max(textSize, 1)), 1),
-    lastText: cells.findLastIndex(({ kind }) => kind !== 'number'),
+    lastText: cells.findLastIndex(({ kind }) => kind !== 'number' && kind !== 'logical'),
     encoding: cells.find(({ encoding }) => encoding !== undefined)?.encoding,
   };
 }

@@ -2,16 +2,18 @@ import { types } from 'node:util';
 
 import { located, XbaseError } from '../base/errors';
 import { show } from '../base/wording';
-import { generate, literal } from './codegen';
+import { generate } from './codegen';
 import { fieldWriter, type FieldWriter, type WriteSettings } from './field-writers';
 import { INLINE_BINDINGS, inlineWriter } from './inline-writers';
 import { MemoPack } from './memo-pack';
+import { canBePlain, plainRowSource, writeBindings, writeCall } from './plain-rows';
+import { RowGatherer } from './row-gatherer';
 import { DELETED_MARK } from './row-reader';
 import { type Field, type FlagBit, isMemo, type Schema } from './schema';
 
 type Values = Readonly<Record<string, unknown>>;
 
-/** Returns false, with the record half written, unless every property is a field spelt as in the header. */
+/** Returns false, with the record half written, unless the row is plain. */
 type QuickWriter = (row: unknown, bytes: Buffer, at: number, memos: MemoPack) => boolean;
 
 const SPACE = 0x20;
@@ -72,31 +74,12 @@ function compileQuickWriter(
   fields: readonly Field[],
   writers: readonly FieldWriter[],
 ): QuickWriter | undefined {
-  // A field such as `constructor` would be found on every object.
-  if (fields.some(({ key }) => key in Object.prototype || key.startsWith('$'))) return undefined;
-  const steps = fields.map((field) => {
-    const write = `write${field.index}(value, bytes, at, memos);`;
-    return `
-      value = row[${literal(field.key)}];
-      if (value !== undefined) {
-        given++;
-        if (value !== null) { ${fields.length <= MOST_INLINED ? inlineWriter(field, write) : write} }
-      }`;
-  });
-  const source = `(row, bytes, at, memos) => {
-    if (typeof row !== 'object' || row === null) return false;
-    let value, given = 0;
-    ${steps.join('')}
-    if (given === 0) return false;
-    for (const key in row) given--;
-    return given === 0;
-  }`;
+  if (!canBePlain(fields)) return undefined;
+  const write = (field: Field): string =>
+    fields.length <= MOST_INLINED ? inlineWriter(field, writeCall(field)) : writeCall(field);
   return generate(
-    {
-      ...INLINE_BINDINGS,
-      ...Object.fromEntries(fields.map(({ index }) => [`write${index}`, writers[index]])),
-    },
-    source,
+    { ...INLINE_BINDINGS, ...writeBindings(fields, writers) },
+    `(row, bytes, at, memos) => { ${plainRowSource(fields, write)} return true; }`,
   ) as QuickWriter | undefined;
 }
 
@@ -122,12 +105,21 @@ export class RowWriter {
   readonly #schema: Schema;
   readonly #writers: FieldWriter[] = [];
   readonly #quick: QuickWriter | undefined;
+  readonly #settings: WriteSettings;
+  #gatherer: RowGatherer | undefined;
 
   constructor(schema: Schema, settings: WriteSettings) {
     this.#schema = schema;
+    this.#settings = settings;
     this.blank = blankRecord(schema);
     for (const field of schema.fields) this.#writers[field.index] = fieldWriter(field, settings);
     this.#quick = compileQuickWriter(schema.fields, this.#writers);
+  }
+
+  /** For many rows at once. Undefined where it would be of no use. */
+  get gatherer(): RowGatherer | undefined {
+    const { fields, recordLength } = this.#schema;
+    return (this.#gatherer ??= RowGatherer.of(fields, this.#writers, recordLength, this.#settings));
   }
 
   /** Writes `row` over the blank record at `at`. `$deleted` is honoured and `$recno` ignored. */

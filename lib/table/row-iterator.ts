@@ -3,6 +3,7 @@ import { XbaseError } from '../base/errors';
 import { RowBatch } from '../codec/row-batch';
 import { native } from '../native';
 import type { TableCore } from './core';
+import { ScanAhead } from './scan-ahead';
 import type { TableView } from './view';
 
 const FIRST_BATCH_ROWS = 16;
@@ -10,8 +11,11 @@ const BATCH_BYTES = 2 ** 18;
 /** A large batch in tag order has records that lie close enough to be read together. */
 const TAG_BATCH_BYTES = 2 ** 21;
 
-const NO_BYTES = Buffer.alloc(0);
-const NO_RECNOS = new Uint32Array(0);
+/** So many batches in a row, each of the largest size and used up, show that a scan is long. */
+const LONG_STREAK = 8;
+
+const NO_BYTES: Buffer = Buffer.alloc(0);
+const NO_RECNOS: Uint32Array = new Uint32Array(0);
 
 export interface ScanRequest {
   readonly conditions: Conditions;
@@ -41,6 +45,8 @@ export class RowIterator<T> implements IterableIterator<T> {
   #recnos = NO_RECNOS;
   #count = 0;
   #used = 0;
+  #streak = 0;
+  #ahead: ScanAhead | undefined;
 
   constructor(
     view: TableView,
@@ -107,6 +113,7 @@ export class RowIterator<T> implements IterableIterator<T> {
     this.#count = this.#used = 0;
     this.#bytes = NO_BYTES;
     this.#recnos = NO_RECNOS;
+    this.#ahead = undefined;
     this.#batch.release();
     this.#view.spentIterators.set(RowIterator, this);
     return { done: true, value: undefined };
@@ -122,31 +129,58 @@ export class RowIterator<T> implements IterableIterator<T> {
       );
     }
     const left = this.#left - this.#used;
-    // A caller that writes as it reads would throw most of a large batch away.
-    const grown =
-      this.#version === core.version
-        ? Math.max(this.#recnos.length * 4, FIRST_BATCH_ROWS)
-        : FIRST_BATCH_ROWS;
-    const rows = Math.min(most ?? Math.min(grown, this.#mostRows), left);
+    const unchanged = this.#version === core.version;
+    const ready = unchanged ? this.#ahead?.take() : undefined;
+    if (ready === undefined) this.#read(this.#scan, most ?? this.#growth(unchanged), left);
+    else ({ recnos: this.#recnos, bytes: this.#bytes, count: this.#count } = ready);
+    this.#batch.load(this.#bytes, this.#count, ready);
+    this.#left = left;
+    this.#used = 0;
+    this.#version = core.version;
+    this.#streak =
+      unchanged && most === undefined && 2 * this.#count >= this.#mostRows ? this.#streak + 1 : 0;
+    if (this.#streak >= LONG_STREAK) this.#readAhead(this.#scan);
+    if (this.#count === 0) this.return();
+    return this.#count > 0;
+  }
+
+  /** A caller that writes as it reads would throw most of a large batch away. */
+  #growth(unchanged: boolean): number {
+    return Math.min(
+      Math.max(unchanged ? this.#recnos.length * 4 : 0, FIRST_BATCH_ROWS),
+      this.#mostRows,
+    );
+  }
+
+  #read(scan: number, most: number, left: number): void {
+    const { handle } = this.#core;
+    const rows = Math.min(most, left);
+    this.#ahead?.handBack(this.#recnos, this.#used);
     if (rows !== this.#recnos.length) {
       this.#recnos = new Uint32Array(rows);
       this.#bytes = Buffer.allocUnsafe(rows * this.#length);
     }
     try {
       this.#count =
-        rows === 0
-          ? 0
-          : native.scanNext(core.handle, this.#scan, this.#used, this.#recnos, this.#bytes);
+        rows === 0 ? 0 : native.scanNext(handle, scan, this.#used, this.#recnos, this.#bytes);
     } catch (error) {
       this.#version = -1;
       throw error;
     }
-    this.#batch.load(this.#bytes, this.#count);
-    this.#left = left;
-    this.#used = 0;
-    this.#version = core.version;
-    if (this.#count === 0) this.return();
-    return this.#count > 0;
+  }
+
+  #readAhead(scan: number): void {
+    const { handle } = this.#core;
+    const { recipe } = this.#batch;
+    if (
+      this.#streak === LONG_STREAK &&
+      recipe !== undefined &&
+      native.scanCanReadAhead(handle, scan)
+    )
+      this.#ahead ??= new ScanAhead(handle, scan, recipe, this.#length);
+    const ahead = this.#ahead;
+    if (ahead !== undefined && this.#count + ahead.rows <= this.#left)
+      ahead.start(this.#recnos[this.#count - 1]!);
   }
 }
 

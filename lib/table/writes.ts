@@ -3,7 +3,7 @@
 import type { Progress } from '../../types/shapes';
 import { located, XbaseError } from '../base/errors';
 import { show } from '../base/wording';
-import { BlockWriter } from '../codec/block-writer';
+import { BlockWriter, isPlainArray } from '../codec/block-writer';
 import { Patch } from '../codec/row-writer';
 import { native } from '../native';
 import type { TableCore } from './core';
@@ -65,7 +65,12 @@ export class Writes {
       const send = (records: Buffer, memos: Uint8Array | undefined): void => {
         if (records.length > 0) add(records, records.length / core.schema.recordLength, memos);
       };
-      for (const row of rows) if (blocks.add(row)) blocks.take(send);
+      if (isPlainArray(rows)) {
+        for (let next = 0; next < rows.length;) {
+          next += blocks.addSome(rows, next);
+          if (blocks.full) blocks.take(send);
+        }
+      } else for (const row of rows) if (blocks.add(row)) blocks.take(send);
       blocks.take(send);
     }, onProgress);
   }

@@ -27,6 +27,7 @@ Napi::Object Initialize(Napi::Env env, Napi::Object target) {
   exports.Add<Opcodes>("opcodes");
   ExportOpening(exports);
   ExportReading(exports);
+  ExportCells(exports);
   ExportWriting(exports);
   ExportUpkeep(exports);
   ExportLocking(exports);

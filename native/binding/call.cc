@@ -54,6 +54,11 @@ std::string Argument::Text() const {
   return text;
 }
 
+std::u16string Argument::WideText() const {
+  Require(value_.IsString(), "a string");
+  return value_.As<Napi::String>().Utf16Value();
+}
+
 MutableBytes Argument::View(size_t least) const {
   const auto bytes = TypedArray<uint8_t>(value_, napi_uint8_array);
   Require(bytes && bytes->size() >= least, "a buffer of the right size");
@@ -64,6 +69,17 @@ std::span<uint32_t> Argument::Words() const {
   const auto words = TypedArray<uint32_t>(value_, napi_uint32_array);
   Require(words.has_value(), "a Uint32Array");
   return words.value_or(std::span<uint32_t>());
+}
+
+std::span<double> Argument::Numbers(size_t least) const {
+  const auto numbers = TypedArray<double>(value_, napi_float64_array);
+  Require(numbers && numbers->size() >= least, "a Float64Array of the right size");
+  return numbers.value_or(std::span<double>());
+}
+
+Napi::ObjectReference Argument::Keep() const {
+  Require(value_.IsObject(), "an object");
+  return Napi::Persistent(value_.As<Napi::Object>());
 }
 
 expr::Value Argument::Value() const {

@@ -25,14 +25,20 @@ class Argument {
   double Number() const;
   int64_t Integer(int64_t least, int64_t most) const;
   uint32_t Uint32() const { return static_cast<uint32_t>(Integer(0, UINT32_MAX)); }
+  size_t Positive() const { return static_cast<size_t>(Integer(1, INT32_MAX)); }
   uint8_t Byte() const { return static_cast<uint8_t>(Integer(0, UINT8_MAX)); }
   // As UTF-8, with no NUL in it.
   std::string Text() const;
+  std::u16string WideText() const;
   // A copy of a Uint8Array.
   std::string ByteString() const { return std::string(AsText(View())); }
-  // A Uint8Array of at least `least` bytes, or a Uint32Array. Valid until JavaScript next runs.
+  // A Uint8Array, Uint32Array or Float64Array of at least `least` items. Valid until JavaScript
+  // next runs.
   MutableBytes View(size_t least = 0) const;
   std::span<uint32_t> Words() const;
+  std::span<double> Numbers(size_t least) const;
+  // Keeps an object from being collected.
+  Napi::ObjectReference Keep() const;
   // A number, a Uint8Array of text, or null.
   expr::Value Value() const;
   Napi::Function Function() const;
@@ -62,7 +68,14 @@ class Argument {
 // One call from JavaScript.
 class Call {
  public:
-  explicit Call(const Napi::CallbackInfo& info) : info_(info) {}
+  explicit Call(const Napi::CallbackInfo& info) : info_(info) {
+    session().AwaitSideJob();
+    ++session().depth;
+  }
+  ~Call() { --session().depth; }
+
+  Call(const Call&) = delete;
+  Call& operator=(const Call&) = delete;
 
   Napi::Env env() const { return info_.Env(); }
   Session& session() const { return *static_cast<Session*>(info_.Data()); }
@@ -100,6 +113,7 @@ class Exports {
   template <auto function>
   static Napi::Value Guarded(const Napi::CallbackInfo& info) {
     const Call call(info);
+
     try {
       if constexpr (std::is_void_v<decltype(function(call))>) {
         function(call);
@@ -118,6 +132,7 @@ class Exports {
 
 void ExportOpening(Exports& exports);
 void ExportReading(Exports& exports);
+void ExportCells(Exports& exports);
 void ExportWriting(Exports& exports);
 void ExportUpkeep(Exports& exports);
 void ExportLocking(Exports& exports);

@@ -1,7 +1,8 @@
 // Records, memos, scans and tag cursors.
 
 #include "binding/shapes.h"
-#include "table/cells.h"
+
+#include "base/parallel.h"
 
 namespace xbase::binding {
 namespace {
@@ -42,23 +43,6 @@ Napi::Value MemoRead(const Call& call) {
   return ToBuffer(call.env(), use->memo);
 }
 
-bool CellsCut(const Call& call) {
-  constexpr size_t kWordsPerField = 6;
-  const std::span<uint32_t> words = call[0].Words();
-  std::vector<CellField> fields;
-  fields.reserve(words.size() / kWordsPerField);
-  for (size_t at = 0; at + kWordsPerField <= words.size(); at += kWordsPerField) {
-    fields.push_back({static_cast<CellKind>(words[at] & 3), words[at + 1], words[at + 2],
-                      words[at + 3], words[at + 4], static_cast<uint8_t>(words[at + 5])});
-  }
-  const auto stride = static_cast<size_t>(call[2].Integer(1, INT32_MAX));
-  const size_t start = stride * call[3].Uint32();
-  const size_t size = stride * call[4].Uint32();
-  const auto group_rows = static_cast<size_t>(call[5].Integer(1, INT32_MAX));
-  return CutCells(fields, call[1].View(start + size).subspan(start, size), stride, group_rows,
-                  call[6].View());
-}
-
 uint32_t ScanOpen(const Call& call) {
   const TableUse use = call.Table(Use::kRead);
   const Conditions conditions = ReadConditions(call[1], *use);
@@ -78,6 +62,42 @@ size_t ScanNext(const Call& call) {
   const std::span<uint32_t> recnos = call[3].Words();
   const MutableBytes out = call[4].View(recnos.size() * use->table.records().length());
   return use->scans.Get(call[1].Uint32())->Next(call[2].Uint32(), recnos, out.data());
+}
+
+bool ScanCanReadAhead(const Call& call) {
+  return WorkerCount() > 1 && call.Table(Use::kRead)->scans.Get(call[1].Uint32())->CanReadAhead();
+}
+
+void ScanAhead(const Call& call) {
+  const TableUse use = call.Table(Use::kRead);
+  const size_t length = use->table.records().length();
+  const std::span<uint32_t> recnos = call[3].Words();
+  const std::span<uint32_t> outcome = call[8].Words();
+  if (outcome.size() < 2) Fail(Code::kInvalidArgument, "There is no room for the outcome.");
+  const auto job = [=, scan = use->scans.Get(call[1].Uint32()).get(), after = call[2].Uint32(),
+                    records = call[4].View(recnos.size() * length),
+                    fields = ReadCellFields(call[5]), group_rows = call[6].Positive(),
+                    cells = call[7].View()] {
+    // A fault is met again, and reported, when the scan reads for itself.
+    Attempt([&] {
+      const size_t count = scan->ReadAhead(after, recnos, records.data());
+      outcome[1] =
+          CutCells(fields, records.first(count * length), length, group_rows, cells) ? 1 : 0;
+      outcome[0] = static_cast<uint32_t>(count);
+    });
+  };
+  outcome[0] = 0;
+  Session& session = call.session();
+  // The callback of a call on another table would return to that call, which does not wait.
+  if (session.depth > 1) return;
+  for (const size_t array : {3, 4, 7, 8}) session.lent.push_back(call[array].Keep());
+  session.side_job.Start(job);
+}
+
+void AwaitSideJob(const Call&) {}
+
+void ScanGoOn(const Call& call) {
+  call.Table(Use::kRead)->scans.Get(call[1].Uint32())->GoOnAfter(call[2].Uint32());
 }
 
 void ScanClose(const Call& call) {
@@ -148,9 +168,13 @@ void ExportReading(Exports& exports) {
   exports.Add<RecordRead>("recordRead");
   exports.Add<RecordsRead>("recordsRead");
   exports.Add<MemoRead>("memoRead");
-  exports.Add<CellsCut>("cellsCut");
+
   exports.Add<ScanOpen>("scanOpen");
   exports.Add<ScanNext>("scanNext");
+  exports.Add<ScanCanReadAhead>("scanCanReadAhead");
+  exports.Add<ScanAhead>("scanAhead");
+  exports.Add<AwaitSideJob>("awaitSideJob");
+  exports.Add<ScanGoOn>("scanGoOn");
   exports.Add<ScanClose>("scanClose");
   exports.Add<CursorOpen>("cursorOpen");
   exports.Add<CursorClose>("cursorClose");

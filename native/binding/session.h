@@ -4,6 +4,7 @@
 
 #include <unordered_map>
 
+#include "base/side_job.h"
 #include "engine/bulk_append.h"
 #include "engine/record_writer.h"
 #include "engine/steady_memo.h"
@@ -90,12 +91,24 @@ class TableUse {
 
 struct QueryState;
 
-// The addon's state for one thread of JavaScript.
+// The addon's state for one thread of JavaScript. Members are destroyed from the bottom up.
 struct Session {
   Handles<Context> databases;
   Handles<TableState> tables;
   Handles<QueryState> queries;
   Napi::FunctionReference make_error;
+
+  // The side job runs only between calls, since each starts with this. So it has the engine to
+  // itself.
+  void AwaitSideJob() {
+    if (lent.empty()) return;
+    side_job.Wait();
+    lent.clear();
+  }
+
+  size_t depth = 0;  // How many calls are under way. A callback or a getter can make another.
+  std::vector<Napi::ObjectReference> lent;  // The arrays that the side job uses: at least one.
+  SideJob side_job;
 };
 
 }  // namespace xbase::binding

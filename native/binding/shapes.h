@@ -1,6 +1,7 @@
 #pragma once
 
 #include "binding/call.h"
+#include "table/cells.h"
 
 // Converts between the core's structs and the objects of types/addon.d.ts. Lists of names are in
 // the order of the enums that they stand for.
@@ -21,5 +22,7 @@ Napi::Value DescribeIndexes(Napi::Env env, const OpenTable& table);
 
 // The open index at `path`. Throws Error(kClosed) if there is none.
 OpenIndex& IndexAt(const OpenTable& table, const std::string& path);
+
+std::vector<CellField> ReadCellFields(const Argument& layout);
 
 }  // namespace xbase::binding

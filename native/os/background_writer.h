@@ -1,9 +1,8 @@
 #pragma once
 
 #include <exception>
-#include <mutex>
-#include <thread>
 
+#include "base/side_job.h"
 #include "os/file.h"
 
 namespace xbase::os {
@@ -19,16 +18,11 @@ class BackgroundWriter {
 
   // `file` must outlive this. For kKeep the disk is asked to start on each write at once.
   BackgroundWriter(File& file, Purpose purpose) : file_(file), purpose_(purpose) {}
-  // Waits, and says nothing of a failure.
-  ~BackgroundWriter() { Wait(); }
-
-  BackgroundWriter(const BackgroundWriter&) = delete;
-  BackgroundWriter& operator=(const BackgroundWriter&) = delete;
 
   // Copies `data`. It throws instead if an earlier write has failed.
   void Write(uint64_t offset, Bytes data);
   // Returns once no write is under way.
-  void Wait() noexcept;
+  void Wait() noexcept { job_.Wait(); }
   // As Wait, and then throws if a write has failed.
   void Finish();
 
@@ -37,9 +31,8 @@ class BackgroundWriter {
   Purpose purpose_;
   Buffer writing_;
   Buffer next_;
-  std::mutex joining_;
-  std::thread thread_;
   std::exception_ptr failure_;
+  SideJob job_;  // Last, so that destruction waits for it first. It says nothing of a failure.
 };
 
 }  // namespace xbase::os

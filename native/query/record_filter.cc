@@ -16,6 +16,11 @@ RecordFilter::RecordFilter(const Conditions& conditions)
   }
 }
 
+bool RecordFilter::reads_memos() const {
+  return std::ranges::any_of(
+      evaluators_, [](const auto& evaluator) { return evaluator.program().reads_memos(); });
+}
+
 void RecordFilter::Apply(expr::Selection& records, const expr::Source& table) {
   if (!include_deleted_)
     records.KeepIf([](const uint8_t* record) { return record[0] != kDeletedMark; });
@@ -33,10 +38,9 @@ uint32_t CountRecords(OpenTable& table, const Conditions& conditions) {
   };
   const uint32_t last = table.Count();
   if (conditions.include_deleted && conditions.programs.empty()) return last;
+  const RecordFilter filter(conditions);
   // Memos come through the page cache, which belongs to one thread.
-  const bool memos = std::any_of(conditions.programs.begin(), conditions.programs.end(),
-                                 [](const auto& program) { return program->reads_memos(); });
-  std::vector<Worker> workers(memos ? 1 : WorkerCount(), {RecordFilter(conditions), {}});
+  std::vector<Worker> workers(filter.reads_memos() ? 1 : WorkerCount(), {filter, {}});
   const expr::Source source = table.Source();
   std::atomic<uint32_t> count = 0;
   table.records().ForEachBlock(

@@ -16,6 +16,7 @@ class RecordFilter {
  public:
   explicit RecordFilter(const Conditions& conditions);
 
+  bool reads_memos() const;
   void Apply(expr::Selection& records, const expr::Source& table);
 
  private:

@@ -14,6 +14,8 @@ class RecordScan final : public Scan {
   RecordScan(OpenTable& table, const Conditions& conditions, bool reversed)
       : Scan(table, conditions), reversed_(reversed) {}
 
+  bool CanReadAhead() const override { return !reversed_ && !filter().reads_memos(); }
+
  private:
   bool Fetch(size_t count, std::vector<uint32_t>& recnos, uint8_t* records) override {
     RecordFile& file = table().records();
@@ -35,6 +37,7 @@ class RecordScan final : public Scan {
   }
 
   void Advance(std::span<const uint32_t>, size_t count) override { passed_ += count; }
+  void Pass(uint32_t recno) override { passed_ = recno; }
 
   bool reversed_;
   size_t passed_ = 0;
@@ -142,6 +145,15 @@ class TagScan final : public Scan {
   std::optional<uint64_t> first_version_;
 };
 
+// Gives the first `recnos.size()` rows, whose records may lie at `out` already, with gaps.
+void Deliver(const expr::Selection& rows, std::span<uint32_t> recnos, uint8_t* out, size_t length) {
+  for (size_t row = 0; row < recnos.size(); ++row) {
+    recnos[row] = rows.recno(row);
+    if (rows.record(row) != out + row * length)
+      std::memcpy(out + row * length, rows.record(row), length);
+  }
+}
+
 }  // namespace
 
 size_t Scan::Next(size_t used, std::span<uint32_t> recnos, uint8_t* out) {
@@ -171,12 +183,26 @@ size_t Scan::Next(size_t used, std::span<uint32_t> recnos, uint8_t* out) {
     searched_.resize(count * length);
     records = searched_.data();
   }
-  for (size_t row = 0; row < given_; ++row) {
-    recnos[row] = selection_.recno(row);
-    if (selection_.record(row) != out + row * length)
-      std::memcpy(out + row * length, selection_.record(row), length);
-  }
+  Deliver(selection_, recnos.first(given_), out, length);
   return given_;
+}
+
+size_t Scan::ReadAhead(uint32_t after, std::span<uint32_t> recnos, uint8_t* out) {
+  RecordFile& file = table_.records();
+  const size_t size = recnos.size() * file.length();
+  if (!CanReadAhead() || after + recnos.size() > std::min(last_recno_, file.count()) ||
+      file.file().Read(file.OffsetOf(uint64_t{after} + 1), {out, size}) < size)
+    return 0;
+  ahead_.Assign(out, file.length(), after + 1, recnos.size());
+  filter_.Apply(ahead_, table_.Source());
+  Deliver(ahead_, recnos.first(ahead_.size()), out, file.length());
+  return ahead_.size();
+}
+
+void Scan::GoOnAfter(uint32_t recno) {
+  if (!CanReadAhead()) Fail(Code::kInvalidArgument, "This scan does not read ahead.");
+  Pass(recno);
+  given_ = 0;
 }
 
 std::unique_ptr<Scan> ScanRecords(OpenTable& table, const Conditions& conditions, bool reversed) {

@@ -16,6 +16,14 @@ class Scan {
   // and the rest are read again, so a caller that has changed the table sees its changes.
   size_t Next(size_t used, std::span<uint32_t> recnos, uint8_t* out);
 
+  // Whether the next two may be called. Only a scan of all records, forwards, reads ahead.
+  virtual bool CanReadAhead() const { return false; }
+  // As Next, for the `recnos.size()` records that follow record `after`. It does not move the scan,
+  // and returns 0 if the scan or the file ends before them.
+  size_t ReadAhead(uint32_t after, std::span<uint32_t> recnos, uint8_t* out);
+  // Makes the next batch start after that record, whatever Next is told of the last.
+  void GoOnAfter(uint32_t recno);
+
  protected:
   // `table` must outlive the scan.
   Scan(OpenTable& table, const Conditions& conditions)
@@ -23,11 +31,15 @@ class Scan {
 
   OpenTable& table() const { return table_; }
   uint32_t last_recno() const { return last_recno_; }
+  const RecordFilter& filter() const { return filter_; }
 
   // Fills `recnos` and `records` with the next `count` candidates or fewer. False at the end.
   virtual bool Fetch(size_t count, std::vector<uint32_t>& recnos, uint8_t* records) = 0;
   // Makes the next Fetch go on after the first `count` of `recnos`, which the last one gave.
   virtual void Advance(std::span<const uint32_t> recnos, size_t count) = 0;
+
+  // For GoOnAfter.
+  virtual void Pass(uint32_t /*recno*/) {}
 
  private:
   OpenTable& table_;
@@ -37,6 +49,7 @@ class Scan {
   Buffer searched_;
 
   expr::Selection selection_;
+  expr::Selection ahead_;
   size_t given_ = 0;
   uint64_t version_ = 0;  // Of the table file, at the last batch.
 };

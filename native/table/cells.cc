@@ -1,5 +1,6 @@
 #include "table/cells.h"
 
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -11,12 +12,12 @@ namespace xbase {
 namespace {
 
 constexpr size_t kCellSize = 8;
-constexpr size_t kIsoDateSize = 10;
+
 constexpr uint32_t kMarked = UINT32_MAX;
 
 // The most text that a cell has.
 size_t TextSize(const CellField& field) {
-  if (field.kind == CellKind::kNumber) return 0;
+  if (field.kind == CellKind::kNumber || field.kind == CellKind::kLogical) return 0;
   return field.kind == CellKind::kDate ? kIsoDateSize : field.length;
 }
 
@@ -101,6 +102,19 @@ void CutNumbers(const Grid& grid, size_t column, CellField field) {
   });
 }
 
+void CutLogicals(const Grid& grid, size_t column, CellField field) {
+  static constexpr auto kTruths = [] {
+    std::array<uint32_t, 256> truths{};
+    truths.fill(kMarked);
+    for (const char letter : {'F', 'f', 'N', 'n'}) truths[letter] = 0;
+    for (const char letter : {'T', 't', 'Y', 'y'}) truths[letter] = 1;
+    return truths;
+  }();
+  grid.FillColumn(column, [=](const uint8_t* record) {
+    return uint64_t{IsNull(field, record) ? kMarked : kTruths[record[field.offset]]};
+  });
+}
+
 // These cut one field of a group, and add to its `text`, which has `end` bytes so far.
 void CutDates(const Grid& grid, size_t column, CellField field, uint8_t* text, uint32_t& end) {
   uint32_t next = end;
@@ -127,30 +141,30 @@ bool CutTexts(const Grid& grid, size_t column, CellField field, uint8_t* text, u
   return ascii;
 }
 
-// The most text that a row can have.
-size_t CheckFields(std::span<const CellField> fields, size_t stride) {
-  size_t text_size = 0;
+}  // namespace
+
+void RequireInRecord(std::span<const CellField> fields, size_t stride) {
   for (const CellField& field : fields) {
     if (uint64_t{field.offset} + field.length > stride || field.null_offset >= stride ||
-        (field.kind == CellKind::kDate && field.length != 8))
+        (field.kind == CellKind::kDate && field.length != 8) ||
+        (field.kind == CellKind::kLogical && field.length == 0))
       Fail(Code::kInvalidArgument, "A field lies outside its record.");
-    text_size += TextSize(field);
   }
-  return text_size;
 }
-
-}  // namespace
 
 bool CutCells(std::span<const CellField> fields, Bytes records, size_t stride, size_t group_rows,
               MutableBytes out) {
   const Grid grid{records.data(), records.size() / stride, stride, out.data(),
                   fields.size() * kCellSize};
-  const size_t text_size = CheckFields(fields, stride);
+  RequireInRecord(fields, stride);
+  size_t text_size = 0;
+  for (const CellField& field : fields) text_size += TextSize(field);
   if (grid.rows == 0) return false;
   if (out.size() > INT32_MAX || grid.row_size + text_size > out.size() / grid.rows)
     Fail(Code::kInvalidArgument, "There is no room for the cells.");
   for (size_t column = 0; column < fields.size(); ++column) {
     if (fields[column].kind == CellKind::kNumber) CutNumbers(grid, column, fields[column]);
+    if (fields[column].kind == CellKind::kLogical) CutLogicals(grid, column, fields[column]);
   }
   bool ascii = true;
   for (size_t row = 0; row < grid.rows; row += group_rows) {
@@ -162,7 +176,7 @@ bool CutCells(std::span<const CellField> fields, Bytes records, size_t stride, s
       const CellField& field = fields[column];
       if (field.kind == CellKind::kDate) {
         CutDates(group, column, field, text, end);
-      } else if (field.kind != CellKind::kNumber) {
+      } else if (field.kind == CellKind::kText || field.kind == CellKind::kAsciiText) {
         ascii = CutTexts(group, column, field, text, end) && ascii;
       }
     }

@@ -14,7 +14,10 @@ enum class CellKind : uint8_t {
   kText,       // Two i32s: where it starts and ends in its group's text. The mark is a start of -1.
   kAsciiText,  // As kText, and marked if it has a byte above 127.
   kDate,       // As kText, for YYYY-MM-DD.
+  kLogical,    // An i32: 0 for false and 1 for true. The mark is -1.
 };
+
+constexpr size_t kIsoDateSize = 10;
 
 struct CellField {
   CellKind kind;
@@ -24,6 +27,9 @@ struct CellField {
   uint32_t null_offset;
   uint8_t null_mask;  // 0 if it cannot be NULL.
 };
+
+// Throws Error(kInvalidArgument) unless the fields lie in the `stride` bytes of a record.
+void RequireInRecord(std::span<const CellField> fields, size_t stride);
 
 // Fills `out` with the cells of `records`, row by row. Their trimmed texts follow, those of each
 // `group_rows` rows together at the start of a space that could hold them untrimmed.

@@ -16,12 +16,25 @@ const number = fc.oneof(
   fc.double(),
   fc
     .tuple(
-      fc.constantFrom(0, 5, 1005, 99_995, 999_999_999, 9_999_999_995, 2 ** 31),
+      fc.constantFrom(
+        0,
+        5,
+        1005,
+        99_995,
+        99_999_999,
+        1e8,
+        999_999_999,
+        9_999_999_995,
+        2 ** 31,
+        1e14 - 1,
+        1e14,
+      ),
       fc.nat(11),
       fc.boolean(),
     )
     .map(([units, places, negative]) => (negative ? -units : units) / 10 ** places),
-  fc.nat().map((units) => units / 1000),
+  fc.integer().map((units) => units / 1000),
+  fc.nat(1e8),
 );
 const date = fc.oneof(
   fc
@@ -46,6 +59,10 @@ const CASES = [
   [numberField, number],
   [fc.constant({ type: 'D', length: 8 }), date],
   [fc.integer({ min: 1, max: 9 }).map((length) => ({ type: 'C', length })), text],
+  [
+    fc.integer({ min: 7, max: 34 }).map((length) => ({ type: 'C', length })),
+    fc.string({ maxLength: 35, size: 'max' }),
+  ],
   [fc.constant({ type: 'L', length: 1 }), fc.boolean()],
 ].map(([field, value]) => fc.tuple(field, fc.oneof({ arbitrary: value, weight: 9 }, anyValue)));
 
@@ -57,7 +74,7 @@ function outcome(write) {
   }
 }
 
-test('an appended value is stored, or refused, as an updated one is', () => {
+test('an appended value, alone or in an array, is stored or refused as an updated one is', () => {
   const property = fc.property(
     fc.oneof(...CASES),
     fc.constantFrom('cp1252', 'utf-8'),
@@ -87,7 +104,23 @@ test('an appended value is stored, or refused, as an updated one is', () => {
         return patch.values;
       });
       expect(appended).toEqual(updated);
+      const bytes = Buffer.from(writer.blank);
+      const window = {
+        rows: [{ F: value }],
+        first: 0,
+        count: 1,
+        bytes,
+        at: 0,
+        memos: new MemoPack(),
+        blockBytes: 99,
+      };
+      if (writer.gatherer === undefined)
+        expect(field.decimals).toBeGreaterThanOrEqual(field.length);
+      else
+        expect(writer.gatherer.write(window) ? bytes.toString('latin1', 1) : 'refused').toBe(
+          typeof updated === 'string' ? updated : 'refused',
+        );
     },
   );
-  fc.assert(property, { numRuns: 3000 });
+  fc.assert(property, { numRuns: 4000 });
 });

@@ -73,6 +73,7 @@ export class TableCodec {
     const blocks = new BlockWriter((this.#writer ??= this.#makeWriter()), this.#path, blockBytes);
     return {
       add: (row) => blocks.add(row),
+      addSome: (rows, first) => ({ count: blocks.addSome(rows, first), full: blocks.full }),
       take: (send) => blocks.take((records, memos) => send([records, memos] satisfies RecordBlock)),
     };
   }

@@ -4,6 +4,7 @@ import { types } from 'node:util';
 
 import { XbaseError } from '../../base/errors';
 import { show } from '../../base/wording';
+import { isPlainArray } from '../../codec/block-writer';
 import type { Method } from '../wire/methods';
 import { weigh } from '../wire/weight';
 import { aborted } from './abort';
@@ -22,6 +23,8 @@ export type RowSource<Row> = Iterable<Row> | AsyncIterable<Row>;
 export interface BlockMaker {
   /** Returns whether the block is full. */
   add(row: unknown): boolean;
+  /** As `BlockWriter.addSome`. */
+  addSome?(rows: readonly unknown[], first: number): { count: number; full: boolean };
   /** Gives the block to `send`, which must copy it, and starts the next. */
   take<T>(send: (block: unknown) => T): T;
 }
@@ -106,10 +109,19 @@ class Upload {
   }
 
   async read(rows: Iterable<unknown>): Promise<void> {
+    if (this.#maker.addSome !== undefined && isPlainArray(rows)) {
+      while (this.#count < rows.length) {
+        const { count, full } = this.#maker.addSome(rows, this.#count);
+        this.#count += count;
+        this.#full = full;
+        if (full || this.#pace.due) await this.#pause();
+      }
+      return;
+    }
     const iterator = rows[Symbol.iterator]();
     let open = true;
     try {
-      while ((open = this.#addSome(iterator))) await this.#pause();
+      while ((open = this.#addUntilPause(iterator))) await this.#pause();
     } finally {
       if (open) iterator.return?.();
     }
@@ -144,7 +156,7 @@ class Upload {
   }
 
   /** Returns false at the end. */
-  #addSome(iterator: Iterator<unknown>): boolean {
+  #addUntilPause(iterator: Iterator<unknown>): boolean {
     for (let next = iterator.next(); next.done !== true; next = iterator.next())
       if (this.#add(next.value)) return true;
     return false;

@@ -3,9 +3,12 @@
 #include <filesystem>
 #include <thread>
 
+#include "base/side_job.h"
 #include "engine/rewrite.h"
 #include "journal/bank.h"
 #include "query/record_filter.h"
+#include "query/scan.h"
+#include "table/cells.h"
 
 namespace xbase::test {
 namespace {
@@ -82,6 +85,57 @@ TEST_CASE("a table can be read while its new records are being written") {
   bulk.Commit({});
   CHECK(book.table.Count() == 8 * kBlockRows);
   CHECK(Check(book.table, {}).empty());
+}
+
+TEST_CASE("side jobs run once each and in turn, also after their thread has ended") {
+  std::vector<int> done;
+  {
+    SideJob job;
+    for (int i = 0; i < 500; ++i) {
+      job.Start([&done, i] { done.push_back(i); });
+      if (i % 3 == 0) std::this_thread::yield();
+      if (i == 250) std::this_thread::sleep_for(std::chrono::milliseconds(250));
+      if (i % 7 != 0) continue;
+      std::thread other([&job] { job.Wait(); });
+      job.Wait();
+      CHECK(done.back() == i);
+      other.join();
+    }
+  }
+  REQUIRE(done.size() == 500);
+  CHECK(std::ranges::is_sorted(done));
+}
+
+TEST_CASE("a scan that reads ahead on another thread gives each record once") {
+  constexpr uint32_t kBlocks = 5;
+  const ScratchFolder folder;
+  Book book(NewContext(os::SystemFiles()), folder.stem(), kDialects[0],
+            {true, os::Sharing::kExclusive}, true);
+  AppendBlocks(book.table, kBlocks);
+  const std::unique_ptr<Scan> scan = ScanRecords(book.table, {}, false);
+  std::vector<uint32_t> recnos(700);
+  Buffer records(recnos.size() * kLength);
+  Buffer cells(recnos.size() * 8);
+  const CellField amount{CellKind::kNumber, kAmountAt, kAmountLength, 0, 0, 0};
+  std::vector<uint32_t> seen;
+  SideJob job;
+  for (size_t count = scan->Next(0, recnos, records.data()); count > 0;) {
+    seen.insert(seen.end(), recnos.data(), recnos.data() + count);
+    job.Start([&] {
+      count = scan->ReadAhead(seen.back(), recnos, records.data());
+      CutCells({&amount, 1}, Bytes(records).first(count * kLength), kLength, 1, cells);
+    });
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    job.Wait();
+    if (count > 0) {
+      CHECK(LoadLe<double>(cells.data()) == (recnos[0] - 1) * 7919 % 1000003 % 977);
+      continue;
+    }
+    scan->GoOnAfter(seen.back());
+    count = scan->Next(0, recnos, records.data());
+  }
+  CHECK(seen.size() == kBlocks * kBlockRows / 10 * 9);
+  CHECK(std::ranges::adjacent_find(seen, std::greater_equal()) == seen.end());
 }
 
 // Fails the first write that makes a file grow, then the second, and so on until `work` gets by.

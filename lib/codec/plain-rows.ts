@@ -1,0 +1,47 @@
+// Source text for writing a plain row: an object whose every property is a field, spelt as in the
+// header. Any other row is for the slower way, which knows how to word an error.
+
+import { literal } from './codegen';
+import type { FieldWriter } from './field-writers';
+import type { Field } from './schema';
+
+/** A field such as `constructor` would be found on every object. */
+export function canBePlain(fields: readonly Field[]): boolean {
+  return !fields.some(({ key }) => key in Object.prototype || key.startsWith('$'));
+}
+
+/** The names that the text of {@link writeCall} needs, beside a field writer's parameters. */
+export function writeBindings(
+  fields: readonly Field[],
+  writers: readonly FieldWriter[],
+): Record<string, FieldWriter> {
+  return Object.fromEntries(fields.map(({ index }) => [`write${index}`, writers[index]!]));
+}
+
+/** A statement that gives `value` to the field's own writer. */
+export function writeCall({ index }: Field): string {
+  return `write${index}(value, bytes, at, memos);`;
+}
+
+/**
+ * Statements that write `row`. They return false, with the record half written, unless it is plain.
+ *
+ * @param write - Gives statements that write `value`, which is neither null nor undefined.
+ */
+export function plainRowSource(fields: readonly Field[], write: (field: Field) => string): string {
+  const steps = fields.map(
+    (field) => `
+      value = row[${literal(field.key)}];
+      if (value !== undefined) {
+        given++;
+        if (value !== null) { ${write(field)} }
+      }`,
+  );
+  return `
+    if (typeof row !== 'object' || row === null) return false;
+    let value, given = 0;
+    ${steps.join('')}
+    if (given === 0) return false;
+    for (const key in row) given--;
+    if (given !== 0) return false;`;
+}

@@ -1,0 +1,141 @@
+#include "table/fill.h"
+
+#include <array>
+#include <cmath>
+
+#include "base/calendar.h"
+#include "base/error.h"
+#include "base/number_printer.h"
+
+namespace xbase {
+namespace {
+
+// Up to this length a field is written whole, with no branch on the size of its text.
+constexpr size_t kLongestBlended = 32;
+
+void Require(bool holds) {
+  if (!holds) Fail(Code::kInvalidArgument, "The cells do not match their records.");
+}
+
+// A byte for each character, which is NUL where the code page has none. There are bytes to spare at
+// the end, for PutText.
+Buffer Encode(std::u16string_view text, Bytes code_page) {
+  Buffer bytes(text.size() + kLongestBlended);
+  uint8_t* const out = bytes.data();
+  char16_t bits = 0;
+  for (size_t i = 0; i < text.size(); ++i) {
+    bits |= text[i];
+    out[i] = static_cast<uint8_t>(text[i]);
+  }
+  if (bits < 128) return bytes;
+  Require(code_page.empty() || code_page.size() > UINT16_MAX);
+  const auto from_ascii = [](char16_t code) { return code < 128 ? code : 0; };
+  for (size_t i = 0; i < text.size(); ++i)
+    out[i] = static_cast<uint8_t>(code_page.empty() ? from_ascii(text[i]) : code_page[text[i]]);
+  return bytes;
+}
+
+bool HasNul(Bytes text) { return std::memchr(text.data(), 0, text.size()) != nullptr; }
+
+inline Bytes TextOf(double cell, Bytes all) {
+  constexpr double kLimit = 0x1p48;
+  Require(cell >= 0 && cell < kLimit);
+  const auto place = static_cast<size_t>(static_cast<int64_t>(cell));
+  const size_t start = place >> 16;
+  const size_t size = place & UINT16_MAX;
+  Require(start + size <= all.size());
+  return all.subspan(start, size);
+}
+
+bool PutLogical(double cell, uint8_t* field) {
+  *field = static_cast<uint8_t>('F' + ('T' - 'F') * static_cast<int>(cell > 0));
+  return true;
+}
+
+bool PutText(Bytes text, MutableBytes field) {
+  if (text.size() > field.size()) return false;
+  if (field.size() < 8 || field.size() > kLongestBlended) {
+    CopyShort(field.data(), text.data(), text.size());
+    return true;
+  }
+  static constexpr auto kMasks = [] {
+    std::array<uint8_t, 2 * kLongestBlended> masks{};
+    for (size_t i = 0; i < kLongestBlended; ++i) masks[i] = 0xFF;
+    return masks;
+  }();
+  const uint8_t* const kept = &kMasks[kLongestBlended - text.size()];
+  const auto blend = [&](size_t at) {
+    constexpr uint64_t kBlanks = kEachByte * ' ';
+    const uint64_t unlike = LoadLe<uint64_t>(text.data() + at) ^ kBlanks;
+    StoreLe(&field[at], kBlanks ^ (unlike & LoadLe<uint64_t>(kept + at)));
+  };
+  for (size_t at = 0; at + 8 < field.size(); at += 8) blend(at);
+  blend(field.size() - 8);
+  return true;
+}
+
+bool PutDate(Bytes text, uint8_t* field) {
+  if (text.size() != kIsoDateSize || text[4] != '-' || text[7] != '-') return false;
+  const uint64_t word = LoadLe<uint32_t>(text.data()) | uint64_t{LoadLe<uint16_t>(&text[5])} << 32 |
+                        uint64_t{LoadLe<uint16_t>(&text[8])} << 48;
+  if (!IsOnCalendar(ReadDateDigits(word))) return false;
+  StoreLe(field, word);
+  return true;
+}
+
+// Cells and their records.
+struct Sheet {
+  const double* cells;
+  size_t width;
+  MutableBytes records;
+  size_t stride;
+
+  // Calls `put(cell, field's bytes)` for each cell of a column that is not NaN.
+  template <typename Put>
+  void FillColumn(size_t column, CellField field, std::vector<uint32_t>& left, Put put) const {
+    const Sheet own = *this;  // The compiler must assume that a store of bytes changes members.
+    for (size_t at = 0, index = column; at < own.records.size();
+         at += own.stride, index += own.width) {
+      const double cell = own.cells[index];
+      if (std::isnan(cell)) continue;
+      if (!put(cell, &own.records[at + field.offset])) {
+        left.push_back(static_cast<uint32_t>(index));
+      } else if (field.null_mask != 0) {
+        own.records[at + field.null_offset] &= static_cast<uint8_t>(~field.null_mask);
+      }
+    }
+  }
+};
+
+}  // namespace
+
+std::vector<uint32_t> FillRecords(std::span<const CellField> fields, const RowCells& rows,
+                                  MutableBytes records, size_t stride) {
+  RequireInRecord(fields, stride);
+  Require(rows.cells.size() == records.size() / stride * fields.size() &&
+          records.size() % stride == 0);
+  const Buffer stored = Encode(rows.text, rows.code_page);
+  const Bytes all(stored.data(), rows.text.size());
+  const bool has_gaps = HasNul(all);
+  const Sheet sheet{rows.cells.data(), fields.size(), records, stride};
+  std::vector<uint32_t> left;
+  for (size_t column = 0; column < fields.size(); ++column) {
+    const CellField field = fields[column];
+    const auto fill = [&](auto put) { sheet.FillColumn(column, field, left, put); };
+    if (field.kind == CellKind::kNumber) {
+      fill(NumberPrinter(field.length, field.decimals));
+    } else if (field.kind == CellKind::kLogical) {
+      fill(PutLogical);
+    } else if (field.kind == CellKind::kDate) {
+      fill([=](double cell, uint8_t* out) { return PutDate(TextOf(cell, all), out); });
+    } else {
+      fill([=](double cell, uint8_t* out) {
+        const Bytes text = TextOf(cell, all);
+        return !(has_gaps && HasNul(text)) && PutText(text, {out, field.length});
+      });
+    }
+  }
+  return left;
+}
+
+}  // namespace xbase
