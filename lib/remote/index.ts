@@ -2,7 +2,7 @@ export { type ErrorCode, XbaseError } from '../base/errors';
 export type { Abortable } from './client/abort';
 export { connect, type ConnectOptions } from './client/connect';
 export { AsyncCursor, type AsyncPlace, AsyncQueryCursor, type Opening } from './client/cursor';
-export { AsyncDatabase, type AsyncTableDefinition } from './client/database';
+export { AsyncDatabase, type AsyncTableDefinition, type CallerOptions } from './client/database';
 export type { DialOptions } from './client/dial';
 export { openAsync } from './client/in-thread';
 export { AsyncQuery } from './client/query';

@@ -1,10 +1,11 @@
 import type { CommonOptions } from '../../table/options';
-import { type Abortable, splitOptions } from './abort';
-import { AsyncDatabase } from './database';
+import type { Abortable } from './abort';
+import { AsyncDatabase, type CallerOptions, splitStartOptions } from './database';
 import { dial, type DialOptions, splitDialOptions } from './dial';
 
 /** How to reach the server, and defaults for the tables that the connection opens. */
-export interface ConnectOptions extends DialOptions, Omit<CommonOptions, 'logging'>, Abortable {
+export interface ConnectOptions
+  extends DialOptions, Omit<CommonOptions, 'logging'>, CallerOptions, Abortable {
   /** Who the server's log says made the changes. */
   user?: string;
 }
@@ -17,7 +18,7 @@ export interface ConnectOptions extends DialOptions, Omit<CommonOptions, 'loggin
  * const db = await connect('ws://127.0.0.1:7464', { token });
  */
 export async function connect(url: string, options?: ConnectOptions): Promise<AsyncDatabase> {
-  const split = splitOptions('connect()', options, 'onWarning');
+  const split = splitStartOptions('connect()', options);
   const [dialling, sent] = splitDialOptions('connect()', split.sent);
   return AsyncDatabase.start(await dial(url, dialling, split.signal), { ...split, sent });
 }

@@ -3,7 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import type { TableDefinition } from '../../api/definition';
 import type { LockRequest } from '../../api/group-lock';
 import type { RowInput } from '../../api/types';
-import { checkArgument, FUNCTION } from '../../base/arguments';
+import { BOOLEAN, checkArgument, FUNCTION, OBJECT } from '../../base/arguments';
 import { hasCode, XbaseError } from '../../base/errors';
 import type { Row } from '../../codec/row-reader';
 import type { CopyOptions } from '../../convert/options';
@@ -26,6 +26,27 @@ export interface AsyncTableDefinition<R extends object = Row>
   rows?: RowSource<RowInput<R>>;
 }
 
+/** For a handle that several callers share. */
+export interface CallerOptions {
+  /**
+   * Refuses `begin()`, whose owner has to be inferred. Every transaction then has a function, and no
+   * call from outside that function can join it.
+   */
+  strictTransactions?: boolean;
+}
+
+/** @internal */
+export interface StartOptions extends SplitOptions, CallerOptions {}
+
+/** @internal */
+export function splitStartOptions(owner: string, options: unknown): StartOptions {
+  const split = splitOptions(owner, options, 'onWarning');
+  if (!OBJECT.accepts(split.sent)) return split;
+  const { strictTransactions = false, ...sent } = split.sent as CallerOptions;
+  checkArgument(`Option strictTransactions of ${owner}`, strictTransactions, BOOLEAN);
+  return { ...split, strictTransactions, sent };
+}
+
 function namesOf(fields: unknown): string[] {
   if (!Array.isArray(fields)) return [];
   return fields.flatMap((field) => {
@@ -40,20 +61,22 @@ export class AsyncDatabase {
   readonly dir: string;
   readonly #connection: Connection;
   readonly #onWarning: SplitOptions['onWarning'];
+  readonly #strict: boolean;
   #closing: Promise<void> | undefined;
 
-  private constructor(connection: Connection, dir: string, onWarning: SplitOptions['onWarning']) {
+  private constructor(connection: Connection, dir: string, options: StartOptions) {
     this.dir = dir;
     this.#connection = connection;
-    this.#onWarning = onWarning;
+    this.#onWarning = options.onWarning;
+    this.#strict = options.strictTransactions === true;
   }
 
   /** @internal */
-  static async start(transport: Transport, options: SplitOptions): Promise<AsyncDatabase> {
+  static async start(transport: Transport, options: StartOptions): Promise<AsyncDatabase> {
     const connection = new Connection(transport);
     try {
       const dir = await connection.call('db.start', [options.sent], { signal: options.signal });
-      return new AsyncDatabase(connection, dir as string, options.onWarning);
+      return new AsyncDatabase(connection, dir as string, options);
     } catch (error) {
       await connection.line.close(new XbaseError('CLOSED', 'The database did not open.'));
       throw error;
@@ -133,10 +156,18 @@ export class AsyncDatabase {
   /**
    * Starts a transaction for the calling function, what it goes on to call, and the code that awaits
    * its result. Other callers wait for it to end. On a shared handle, prefer {@link transaction}.
+   *
+   * @throws {@link XbaseError} `TRANSACTION` if the database was opened with `strictTransactions`.
    */
   async begin(options?: Abortable): Promise<void> {
     const connection = this.#connection;
     const { signal } = signalOf('begin()', options);
+    if (this.#strict) {
+      throw new XbaseError(
+        'TRANSACTION',
+        `${this.dir}: begin() is refused, since the database was opened with strictTransactions. Use transaction(fn).`,
+      );
+    }
     await connection.turns.claim(signal, connection.prepare('db.begin', []));
   }
 

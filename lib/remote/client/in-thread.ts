@@ -4,8 +4,8 @@ import type { DatabaseOptions } from '../../api/database';
 import { closeAtExit, forgetAtExit } from '../../api/exit';
 import { checkArgument, NAME } from '../../base/arguments';
 import { SessionThread } from '../session/thread';
-import { type Abortable, splitOptions } from './abort';
-import { AsyncDatabase } from './database';
+import type { Abortable } from './abort';
+import { AsyncDatabase, type CallerOptions, splitStartOptions } from './database';
 import type { Transport } from './transport';
 
 /** How long an exiting process waits for a session to close its files. */
@@ -49,9 +49,9 @@ function startSession(dir: string): Transport {
  */
 export async function openAsync(
   dir = '.',
-  options?: DatabaseOptions & Abortable,
+  options?: DatabaseOptions & CallerOptions & Abortable,
 ): Promise<AsyncDatabase> {
   checkArgument('The folder', dir, NAME);
-  const split = splitOptions('openAsync()', options, 'onWarning');
+  const split = splitStartOptions('openAsync()', options);
   return AsyncDatabase.start(startSession(path.resolve(dir)), split);
 }
