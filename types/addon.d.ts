@@ -133,6 +133,11 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
     out: Uint8Array,
   ): boolean;
   /**
+   * Gives a function that cuts whatever is then in `record`. That returns the text of the cells, or just
+   * its size if it is not ASCII. Neither buffer may ever be detached.
+   */
+  cellsCutter(fields: Uint32Array, record: Uint8Array, out: Uint8Array): () => string | number;
+  /**
    * Fills `count` blank records, from row `first` on, from the cells of `native/table/fill.h`. Returns
    * the indexes of the cells that it has left, if any.
    */

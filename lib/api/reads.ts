@@ -12,7 +12,8 @@ import {
   type Rules,
 } from '../base/arguments';
 import { hasCode } from '../base/errors';
-import type { Row } from '../codec/row-reader';
+import type { Row, RowReader } from '../codec/row-reader';
+import { SingleRow } from '../codec/single-row';
 import { native } from '../native';
 import { RowIterator } from '../table/row-iterator';
 import type { TableView } from '../table/view';
@@ -36,6 +37,11 @@ export class Reads {
   /** An engine cursor for each tag that `find` has used. They close with the table. */
   readonly #finders = new WeakMap<OpenTag, number>();
 
+  readonly #singles = new WeakMap<RowReader, SingleRow>();
+  /** The last of each that was used, which spares a loop the look-ups. */
+  #finder: { tag: OpenTag; cursor: number } | undefined;
+  #single: SingleRow | undefined;
+
   constructor(view: TableView) {
     this.#view = view;
   }
@@ -47,7 +53,7 @@ export class Reads {
       options === undefined ? PLAIN : checkOptions('get()', options, READ_RULES),
     );
     view.readRecord(recno, view.record);
-    return read(view.record, 0, recno);
+    return this.#singleOf(read).read(recno);
   }
 
   find(name: string, key: unknown, given: FindOptions<Row> | undefined): Row | undefined {
@@ -63,16 +69,14 @@ export class Reads {
       if (hasCode(error, 'ENCODING')) return undefined;
       throw error;
     }
-    let finder = this.#finders.get(tag);
-    if (finder === undefined) this.#finders.set(tag, (finder = native.cursorOpen(handle, tag.id)));
     const recno = native.cursorFind(
       handle,
-      finder,
+      this.#finder?.tag === tag ? this.#finder.cursor : this.#finderOf(tag),
       view.record,
       value,
       options.includeDeleted === true,
     );
-    return recno === 0 ? undefined : read(view.record, 0, recno);
+    return recno === 0 ? undefined : this.#singleOf(read).read(recno);
   }
 
   rows(given: object | undefined): IterableIterator<Row> {
@@ -85,5 +89,19 @@ export class Reads {
       { conditions: { includeDeleted, programs: [] }, reverse, tag: tag?.id, from, to, limit },
       view.rowReader(options),
     );
+  }
+
+  #finderOf(tag: OpenTag): number {
+    const cursor = this.#finders.get(tag) ?? native.cursorOpen(this.#view.core.handle, tag.id);
+    this.#finders.set(tag, cursor);
+    this.#finder = { tag, cursor };
+    return cursor;
+  }
+
+  #singleOf(reader: RowReader): SingleRow {
+    if (this.#single?.reader === reader) return this.#single;
+    const single = this.#singles.get(reader) ?? new SingleRow(reader, this.#view.record);
+    this.#singles.set(reader, single);
+    return (this.#single = single);
   }
 }

@@ -3,15 +3,59 @@
 #include "binding/shapes.h"
 #include "table/fill.h"
 
+#include <array>
+
 namespace xbase::binding {
 namespace {
 
 bool CellsCut(const Call& call) {
   const size_t stride = call[2].Positive();
   const size_t start = stride * call[3].Uint32();
-  const size_t size = stride * call[4].Uint32();
-  return CutCells(ReadCellFields(call[0]), call[1].View(start + size).subspan(start, size), stride,
-                  call[5].Positive(), call[6].View());
+  const CellCutter cutter(ReadCellFields(call[0]), stride);
+  return !cutter
+              .Cut(call[1].View(start).subspan(start), call[4].Uint32(), call[5].Positive(),
+                   call[6].View())
+              .ascii;
+}
+
+// A cutter with its buffers, which spares each call the reading of arguments.
+struct BoundCutter {
+  CellCutter cutter;
+  Bytes record;
+  MutableBytes out;
+  std::array<Napi::ObjectReference, 2> kept;
+};
+
+napi_value CutBound(napi_env env, napi_callback_info info) {
+  void* data = nullptr;
+  napi_value result = nullptr;
+  if (napi_get_cb_info(env, info, nullptr, nullptr, nullptr, &data) != napi_ok) return result;
+  const BoundCutter& bound = *static_cast<BoundCutter*>(data);
+  const CellCutter::Texts texts = bound.cutter.Cut(bound.record, 1, 1, bound.out);
+  if (texts.ascii) {
+    napi_create_string_latin1(env, AsText(texts.last).data(), texts.last.size(), &result);
+  } else {
+    napi_create_uint32(env, static_cast<uint32_t>(texts.last.size()), &result);
+  }
+  return result;
+}
+
+Napi::Value CellsCutter(const Call& call) {
+  const Bytes record = call[1].View(1);
+  auto bound = std::make_unique<BoundCutter>(BoundCutter{{ReadCellFields(call[0]), record.size()},
+                                                         record,
+                                                         call[2].View(1),
+                                                         {call[1].Keep(), call[2].Keep()}});
+  bound->cutter.Cut(record, 1, 1, bound->out);  // If it does not throw now, it never will.
+  napi_value made = nullptr;
+  if (napi_create_function(call.env(), "cut", NAPI_AUTO_LENGTH, CutBound, bound.get(), &made) !=
+      napi_ok)
+    throw Napi::Error::New(call.env());
+  const Napi::Function function(call.env(), made);
+  function.AddFinalizer(
+      [](Napi::Env, BoundCutter* data) { const std::unique_ptr<BoundCutter> owned(data); },
+      bound.release());
+  return function;
 }
 
 Napi::Value CellsFill(const Call& call) {
@@ -34,6 +78,7 @@ Napi::Value CellsFill(const Call& call) {
 
 void ExportCells(Exports& exports) {
   exports.Add<CellsCut>("cellsCut");
+  exports.Add<CellsCutter>("cellsCutter");
   exports.Add<CellsFill>("cellsFill");
 }
 

@@ -76,14 +76,13 @@ void ScanAhead(const Call& call) {
   if (outcome.size() < 2) Fail(Code::kInvalidArgument, "There is no room for the outcome.");
   const auto job = [=, scan = use->scans.Get(call[1].Uint32()).get(), after = call[2].Uint32(),
                     records = call[4].View(recnos.size() * length),
-                    fields = ReadCellFields(call[5]), group_rows = call[6].Positive(),
-                    cells = call[7].View()] {
+                    cutter = CellCutter(ReadCellFields(call[5]), length),
+                    group_rows = call[6].Positive(), cells = call[7].View()] {
     // A fault is met again, and reported, when the scan reads for itself.
     Attempt([&] {
-      const size_t count = scan->ReadAhead(after, recnos, records.data());
-      outcome[1] =
-          CutCells(fields, records.first(count * length), length, group_rows, cells) ? 1 : 0;
-      outcome[0] = static_cast<uint32_t>(count);
+      const auto count = static_cast<uint32_t>(scan->ReadAhead(after, recnos, records.data()));
+      outcome[1] = cutter.Cut(records, count, group_rows, cells).ascii ? 0 : 1;
+      outcome[0] = count;
     });
   };
   outcome[0] = 0;

@@ -6,7 +6,6 @@
 
 #include "base/calendar.h"
 #include "base/error.h"
-#include "base/number_parser.h"
 
 namespace xbase {
 namespace {
@@ -94,8 +93,7 @@ struct Grid {
   }
 };
 
-void CutNumbers(const Grid& grid, size_t column, CellField field) {
-  const NumberParser parse(field.length, field.decimals);
+void CutNumbers(const Grid& grid, size_t column, CellField field, NumberParser parse) {
   grid.FillColumn(column, [=](const uint8_t* record) {
     // Adding 0 turns -0 into 0.
     return IsNull(field, record) ? std::nan("") : parse(record + field.offset) + 0.0;
@@ -152,36 +150,45 @@ void RequireInRecord(std::span<const CellField> fields, size_t stride) {
   }
 }
 
-bool CutCells(std::span<const CellField> fields, Bytes records, size_t stride, size_t group_rows,
-              MutableBytes out) {
-  const Grid grid{records.data(), records.size() / stride, stride, out.data(),
-                  fields.size() * kCellSize};
-  RequireInRecord(fields, stride);
-  size_t text_size = 0;
-  for (const CellField& field : fields) text_size += TextSize(field);
-  if (grid.rows == 0) return false;
-  if (out.size() > INT32_MAX || grid.row_size + text_size > out.size() / grid.rows)
-    Fail(Code::kInvalidArgument, "There is no room for the cells.");
-  for (size_t column = 0; column < fields.size(); ++column) {
-    if (fields[column].kind == CellKind::kNumber) CutNumbers(grid, column, fields[column]);
-    if (fields[column].kind == CellKind::kLogical) CutLogicals(grid, column, fields[column]);
+CellCutter::CellCutter(std::vector<CellField> fields, size_t stride)
+    : fields_(std::move(fields)), stride_(stride) {
+  RequireInRecord(fields_, stride);
+  for (const CellField& field : fields_) {
+    text_size_ += TextSize(field);
+    if (field.kind == CellKind::kNumber) parsers_.emplace_back(field.length, field.decimals);
   }
-  bool ascii = true;
+}
+
+CellCutter::Texts CellCutter::Cut(Bytes records, uint32_t rows, size_t group_rows,
+                                  MutableBytes out) const {
+  const Grid grid{records.data(), rows, stride_, out.data(), fields_.size() * kCellSize};
+  const size_t row_room = grid.row_size + text_size_;
+  if (records.size() < rows * stride_ || out.size() > INT32_MAX || row_room > INT32_MAX ||
+      out.size() < rows * row_room)
+    Fail(Code::kInvalidArgument, "There is no room for the cells, or for their records.");
+  const NumberParser* parser = parsers_.data();
+  for (size_t column = 0; column < fields_.size(); ++column) {
+    if (fields_[column].kind == CellKind::kNumber)
+      CutNumbers(grid, column, fields_[column], *parser++);
+    if (fields_[column].kind == CellKind::kLogical) CutLogicals(grid, column, fields_[column]);
+  }
+  Texts texts{true, {}};
   for (size_t row = 0; row < grid.rows; row += group_rows) {
-    const Grid group{grid.records + row * stride, std::min(group_rows, grid.rows - row), stride,
+    const Grid group{grid.records + row * stride_, std::min(group_rows, grid.rows - row), stride_,
                      grid.cells + row * grid.row_size, grid.row_size};
-    uint8_t* text = grid.cells + grid.rows * grid.row_size + row * text_size;
+    uint8_t* text = grid.cells + grid.rows * grid.row_size + row * text_size_;
     uint32_t end = 0;
-    for (size_t column = 0; column < fields.size(); ++column) {
-      const CellField& field = fields[column];
+    for (size_t column = 0; column < fields_.size(); ++column) {
+      const CellField& field = fields_[column];
       if (field.kind == CellKind::kDate) {
         CutDates(group, column, field, text, end);
       } else if (field.kind == CellKind::kText || field.kind == CellKind::kAsciiText) {
-        ascii = CutTexts(group, column, field, text, end) && ascii;
+        texts.ascii = CutTexts(group, column, field, text, end) && texts.ascii;
       }
     }
+    texts.last = {text, end};
   }
-  return !ascii;
+  return texts;
 }
 
 }  // namespace xbase

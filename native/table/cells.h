@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/bytes.h"
+#include "base/number_parser.h"
 
 // Does the byte-by-byte part of turning records into rows. Each chosen field of each record becomes
 // a cell of eight bytes, from which JavaScript makes the value in one step. Whatever is blank, NULL
@@ -31,12 +31,26 @@ struct CellField {
 // Throws Error(kInvalidArgument) unless the fields lie in the `stride` bytes of a record.
 void RequireInRecord(std::span<const CellField> fields, size_t stride);
 
-// Fills `out` with the cells of `records`, row by row. Their trimmed texts follow, those of each
-// `group_rows` rows together at the start of a space that could hold them untrimmed.
-//
-// Returns whether any text has a byte above 127. Throws Error(kInvalidArgument) if a field lies
-// outside the `stride` bytes of a record, or `out` is too small.
-bool CutCells(std::span<const CellField> fields, Bytes records, size_t stride, size_t group_rows,
-              MutableBytes out);
+class CellCutter {
+ public:
+  // Throws as RequireInRecord does.
+  CellCutter(std::vector<CellField> fields, size_t stride);
+
+  struct Texts {
+    bool ascii;  // Whether none has a byte above 127.
+    Bytes last;  // Those of the last group.
+  };
+
+  // Fills `out` with the cells of `rows` records, row by row. Their trimmed texts follow, those of
+  // each `group_rows` rows together at the start of a space that could hold them untrimmed.
+  // Throws Error(kInvalidArgument) if `records` or `out` is too small.
+  Texts Cut(Bytes records, uint32_t rows, size_t group_rows, MutableBytes out) const;
+
+ private:
+  std::vector<CellField> fields_;
+  std::vector<NumberParser> parsers_;  // One for each kNumber.
+  size_t stride_;
+  size_t text_size_ = 0;  // The most that a row has.
+};
 
 }  // namespace xbase

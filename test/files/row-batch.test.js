@@ -1,13 +1,17 @@
 'use strict';
 
+const fs = require('node:fs');
+
 const fc = require('fast-check');
 
 const { getEncoding } = require('../../dist/codec/encoding');
 const { fieldReader } = require('../../dist/codec/field-readers');
 const { RowBatch } = require('../../dist/codec/row-batch');
 const { compileRowReader } = require('../../dist/codec/row-reader');
+const { SingleRow } = require('../../dist/codec/single-row');
 const { native } = require('../../dist/native');
 const { seeded } = require('../support/people');
+const { database, poke } = require('../support/scratch');
 
 const pick = (random, from, count) =>
   Array.from({ length: count }, () => from[random(from.length)]).join('');
@@ -64,7 +68,7 @@ function makeTable(random) {
   return { fields, count, stride: offset, bytes };
 }
 
-test('a batch gives the rows and warnings that its records give one by one', () => {
+test('cells give the rows and warnings that a row reader does, in a batch or singly', () => {
   const property = fc.property(
     fc.nat(),
     fc.constantFrom('cp1252', 'cp866', 'utf-8'),
@@ -89,6 +93,11 @@ test('a batch gives the rows and warnings that its records give one by one', () 
       const batch = new RowBatch(read, stride);
       batch.load(bytes, count);
       expect(wanted.map((row) => batch.read(row, row + 1))).toEqual(singly);
+      expect(heard.splice(0)).toEqual(warnings);
+      const record = Buffer.alloc(stride);
+      const single = new SingleRow(read, record);
+      const readAlone = (row) => (bytes.copy(record, 0, row * stride), single.read(row + 1));
+      expect(wanted.map(readAlone)).toEqual(singly);
       expect(heard).toEqual(warnings);
     },
   );
@@ -105,4 +114,39 @@ test.each([
   expect(() =>
     native.cellsCut(Uint32Array.from(field), Buffer.alloc(20), 10, 0, count, 1, Buffer.alloc(room)),
   ).toThrow(expect.objectContaining({ code: 'INVALID_ARGUMENT' }));
+});
+
+test('the addon refuses to make a cutter whose buffers are too small', () => {
+  const layout = Uint32Array.of(1, 2, 8, 0, 0, 0);
+  const make = (record, room) =>
+    native.cellsCutter(layout, Buffer.alloc(record, 'a'), Buffer.alloc(room));
+  expect(make(10, 16)()).toBe('aaaaaaaa');
+  for (const sizes of [
+    [9, 16],
+    [10, 15],
+  ])
+    expect(() => make(...sizes)).toThrow(expect.objectContaining({ code: 'INVALID_ARGUMENT' }));
+});
+
+test('a row is whole though a listener reads another while it is made', () => {
+  const db = database();
+  const fields = [
+    { name: 'BAD', type: 'N', length: 5 },
+    { name: 'NAME', type: 'C', length: 5 },
+    { name: 'ID', type: 'N', length: 5 },
+  ];
+  const created = db.create('t', {
+    fields,
+    rows: [
+      { BAD: 1, NAME: 'one', ID: 1 },
+      { BAD: 22222, NAME: 'other', ID: 2 },
+    ],
+  });
+  created.close();
+  poke(created.path, fs.readFileSync(created.path).indexOf('22222'), 'wrong');
+  const inner = [];
+  const table = db.open('t', { onWarning: () => inner.push(table.get(1)) });
+  for (let i = 0; i < 100; i++) table.get(1);
+  expect(table.get(2)).toEqual({ BAD: null, NAME: 'other', ID: 2 });
+  expect(inner).toEqual([{ BAD: 1, NAME: 'one', ID: 1 }]);
 });

@@ -63,28 +63,31 @@ LeafReader::Place LeafReader::Search(KeyShape shape, Bytes prefix, bool after) c
   size_t room = kPageSize - slots_end();
   const uint8_t* keys = page_ + slots_end();
   if (count_ == 0) return {0, false, true};
-const uint64_t counts_mask = UINT64_MAX << (64 - duplicate_bits_ - trail_bits_);
-size_t matched = 0;  // How much of `prefix` the key before matched.
+  const uint64_t counts_mask = UINT64_MAX << (64 - duplicate_bits_ - trail_bits_);
+  size_t matched = 0;  // How much of `prefix` the key before matched.
   for (size_t index = 0; index < count_; ++index) {
     const Slot slot = SlotAt(index);
     const size_t stored = shape.length - size_t{slot.duplicate} - slot.trail;
     if (stored > room) return {index, false, false};
     room -= stored;
-// Numbers and dates make long runs of keys with the same counts, which need no decoding.
-const auto next_is_alike = [&, word = WordEndingIn(index)] {
-return index + 1 < count_ && ((WordEndingIn(index + 1) ^ word) & counts_mask) == 0 && stored <= room;
-};
-// It shares the byte that put the key before it too low. 
-if (slot.duplicate > matched) {
-  for (; next_is_alike(); ++index) room -= stored;
-  continue;
-}
-matched = slot.duplicate;
-if (stored > 0 && matched < prefix.size() && keys[room] < prefix[matched]) {
-  for (const uint8_t wanted = prefix[matched]; next_is_alike() && keys[room - stored] < wanted; ++index) room -= stored;
-  continue;
-}
-const int order = CompareRest({keys + room, stored}, shape.pad, prefix, matched);
+    // Numbers and dates make long runs of keys with the same counts, which need no decoding.
+    const auto next_is_alike = [&, word = WordEndingIn(index)] {
+      return index + 1 < count_ && ((WordEndingIn(index + 1) ^ word) & counts_mask) == 0 &&
+             stored <= room;
+    };
+    // It shares the byte that put the key before it too low.
+    if (slot.duplicate > matched) {
+      for (; next_is_alike(); ++index) room -= stored;
+      continue;
+    }
+    matched = slot.duplicate;
+    if (stored > 0 && matched < prefix.size() && keys[room] < prefix[matched]) {
+      for (const uint8_t wanted = prefix[matched]; next_is_alike() && keys[room - stored] < wanted;
+           ++index)
+        room -= stored;
+      continue;
+    }
+    const int order = CompareRest({keys + room, stored}, shape.pad, prefix, matched);
     if (order > 0 || (order == 0 && !after)) return {index, order == 0, true};
   }
   return {count_, false, true};

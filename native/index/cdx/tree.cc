@@ -35,23 +35,24 @@ size_t SearchEntries(const uint8_t* entries, size_t count, size_t stride, Bytes 
                      bool after) {
   // Every entry has eight bytes, and mostly those decide. Counting the entries that they put first
   // beats halving, where each step must wait for the last. Many are counted by groups first.
-constexpr size_t kGroup = 5;
+  constexpr size_t kGroup = 5;
   const Bytes start = target.first(std::min<size_t>(target.size(), 8));
   const uint64_t least = SwapBytes(LoadShort(start));
   const uint64_t most = start.size() == 8 ? least : least | UINT64_MAX >> 8 * start.size();
   const auto start_of = [=](size_t index) { return LoadBe<uint64_t>(entries + index * stride); };
   const auto count_below = [=](size_t from, size_t to, size_t step) {
-size_t below = 0;
-for (size_t index = from; index < to; index += step) below += static_cast<size_t>(start_of(index) < least);
-return below;
-};
-size_t low = 0;
-if (count < 2 * kGroup) {
-low = count_below(0, count, 1);
-} else {
-low = std::min(count_below(kGroup - 1, count, kGroup) * kGroup, count - kGroup);
-low += count_below(low, low + kGroup, 1);
-}
+    size_t below = 0;
+    for (size_t index = from; index < to; index += step)
+      below += static_cast<size_t>(start_of(index) < least);
+    return below;
+  };
+  size_t low = 0;
+  if (count < 2 * kGroup) {
+    low = count_below(0, count, 1);
+  } else {
+    low = std::min(count_below(kGroup - 1, count, kGroup) * kGroup, count - kGroup);
+    low += count_below(low, low + kGroup, 1);
+  }
   if (low == count || start_of(low) > most) return low;
   return FirstWhere(low, count, [&](size_t index) {
     return CompareBytes(entries + index * stride, target.data(), target.size()) >= (after ? 1 : 0);

@@ -116,14 +116,14 @@ TEST_CASE("a scan that reads ahead on another thread gives each record once") {
   std::vector<uint32_t> recnos(700);
   Buffer records(recnos.size() * kLength);
   Buffer cells(recnos.size() * 8);
-  const CellField amount{CellKind::kNumber, kAmountAt, kAmountLength, 0, 0, 0};
+  const CellCutter amounts({{CellKind::kNumber, kAmountAt, kAmountLength, 0, 0, 0}}, kLength);
   std::vector<uint32_t> seen;
   SideJob job;
   for (size_t count = scan->Next(0, recnos, records.data()); count > 0;) {
     seen.insert(seen.end(), recnos.data(), recnos.data() + count);
     job.Start([&] {
       count = scan->ReadAhead(seen.back(), recnos, records.data());
-      CutCells({&amount, 1}, Bytes(records).first(count * kLength), kLength, 1, cells);
+      amounts.Cut(records, static_cast<uint32_t>(count), 1, cells);
     });
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
     job.Wait();
