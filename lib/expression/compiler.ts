@@ -9,6 +9,7 @@ import type { Node } from './term';
 const MOST_INSTRUCTIONS = 16_384;
 const MOST_ROWS = 256;
 const WORDS_PER_INSTRUCTION = 8;
+const NUMBER_SIZE = 8;
 
 /** How many values a block may hold over all its instructions. */
 const MOST_CELLS = 2 ** 18;
@@ -32,18 +33,36 @@ export function postOrder(root: Node): Node[] {
   return order;
 }
 
+/** Text that tells what a node does to its arguments from what any other does. */
+export function contentOf({ op, operands, constant, value }: Node): string {
+  if (value !== undefined) return Object.is(value, -0) ? '-0' : String(value);
+  return `${op} ${constant === undefined ? (operands?.join() ?? '') : Buffer.from(constant).toString('latin1')}`;
+}
+
+/** The words of a program, and then its constants. */
+function assemble(words: readonly number[], pool: readonly Node[], poolSize: number): Program {
+  const program = Buffer.allocUnsafe(4 * words.length + poolSize);
+  let at = 0;
+  for (const word of words) at = program.writeInt32LE(word | 0, at);
+  for (const { constant, value } of pool) {
+    if (constant === undefined) program.writeDoubleLE(value!, at);
+    else program.set(constant, at);
+    at += constant?.length ?? NUMBER_SIZE;
+  }
+  return program;
+}
+
 /** Equal subexpressions become one instruction. */
 export function compile(root: Node): Program {
   const words = [0, 0];
-  const pool: Uint8Array[] = [];
+  const pool: Node[] = [];
   let poolSize = 0;
   let readsMemos = false;
   const byContent = new Map<string, number>();
   const byNode = new Map<Node, number>();
   for (const node of postOrder(root)) {
-    const { constant } = node;
     const args = node.args.map((argument) => byNode.get(argument)!);
-    const content = `${node.op} ${args.join()} ${constant === undefined ? (node.operands?.join() ?? '') : Buffer.from(constant).toString('latin1')}`;
+    const content = `${args.join()} ${contentOf(node)}`;
     if (!byContent.has(content)) {
       if (byContent.size === MOST_INSTRUCTIONS)
         throw new XbaseError(
@@ -51,11 +70,12 @@ export function compile(root: Node): Program {
           `an expression may take ${MOST_INSTRUCTIONS} steps at most. Split it up.`,
         );
       byContent.set(content, byContent.size);
-      const operands = constant === undefined ? (node.operands ?? []) : [poolSize, constant.length];
+      const size = node.value === undefined ? node.constant?.length : NUMBER_SIZE;
+      const operands = size === undefined ? (node.operands ?? []) : [poolSize, size];
       words.push(OPCODES[node.op], args[0] ?? 0, args[1] ?? 0, args[2] ?? 0);
       words.push(operands[0] ?? 0, operands[1] ?? 0, operands[2] ?? 0, operands[3] ?? 0);
-      if (constant !== undefined) pool.push(constant);
-      poolSize += constant?.length ?? 0;
+      if (size !== undefined) pool.push(node);
+      poolSize += size ?? 0;
       readsMemos ||= node.op === 'fieldMemo';
     }
     byNode.set(node, byContent.get(content)!);
@@ -63,5 +83,5 @@ export function compile(root: Node): Program {
   words[0] = (words.length - 2) / WORDS_PER_INSTRUCTION;
   // One memo can be as large as many blocks of anything else.
   words[1] = readsMemos ? 1 : Math.min(Math.floor(MOST_CELLS / words[0]), MOST_ROWS);
-  return Buffer.concat([new Uint8Array(Uint32Array.from(words).buffer), ...pool]);
+  return assemble(words, pool, poolSize);
 }

@@ -10,6 +10,8 @@ export interface Node {
   readonly operands?: readonly number[];
   /** Bytes for the constant pool. They take the place of operands. */
   readonly constant?: Uint8Array;
+  /** The constant of the op `number`, which becomes bytes only in a program. */
+  readonly value?: number;
 }
 
 /** Character, numeric, date, date-time, logical; or X for a NULL that can be any of them. */
@@ -55,7 +57,7 @@ export function opWith(name: OpName, operands: readonly number[], ...args: Node[
 }
 
 export function numberNode(value: number): Node {
-  return { op: 'number', args: [], constant: new Uint8Array(Float64Array.of(value).buffer) };
+  return { op: 'number', args: [], value };
 }
 
 export function textNode(bytes: Uint8Array | string): Node {

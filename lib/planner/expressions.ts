@@ -30,15 +30,18 @@ export interface Condition {
   readonly node: Node;
 }
 
-function checkerFor(
+/** Gives the scope to check each part of `source` in. */
+function scopesFor(
   { scopes }: Tables,
   source: string,
   home: number,
   parameters: readonly unknown[] = [],
-): SetChecker {
+): (syntax: Syntax) => Scope {
+  const base: Scope = { ...scopes[home]!, home, parameters };
+  if (scopes.length === 1) return () => base;
   const [first, ...rest] = scopes.map(({ tables }) => tables[0]);
-  const base: Scope = { ...scopes[home]!, tables: [first!, ...rest], home, parameters };
-  return new SetChecker(base, scopes, source);
+  const checker = new SetChecker({ ...base, tables: [first!, ...rest] }, scopes, source);
+  return (syntax) => checker.scopeOf(syntax);
 }
 
 /**
@@ -47,7 +50,7 @@ function checkerFor(
  */
 export function checkValue(set: Tables, source: string, home = 0): Expression {
   const parsed = parse(source);
-  const scope = checkerFor(set, source, home).scopeOf(parsed.root);
+  const scope = scopesFor(set, source, home)(parsed.root);
   return {
     text: source.trim(),
     term: checkExpression(source, scope, parsed),
@@ -70,9 +73,9 @@ export function checkConditions(
   source: string,
   parameters: readonly unknown[],
 ): Condition[] {
-  const checker = checkerFor(set, source, 0, parameters);
+  const scopeOf = scopesFor(set, source, 0, parameters);
   const parsed = parse(source);
-  const whole = checkCondition(source, checker.scopeOf(parsed.root), parsed);
+  const whole = checkCondition(source, scopeOf(parsed.root), parsed);
   const ordinals = new Map(parsed.parameters.map((index, ordinal) => [index, ordinal]));
   const condition = (syntax: Syntax, start: number, end: number): Condition => ({
     get text() {
@@ -85,7 +88,7 @@ export function checkConditions(
     node:
       syntax === parsed.root
         ? whole.node
-        : convert(checkSyntax(syntax, source, checker.scopeOf(syntax)), 'L')!.node,
+        : convert(checkSyntax(syntax, source, scopeOf(syntax)), 'L')!.node,
   });
 
   const outer = new Map(outerTokens(source, parsed.tokens).map((token) => [token.index, token]));

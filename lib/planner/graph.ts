@@ -2,7 +2,7 @@
 
 import type { OpName } from '../../types/opcodes';
 import type { KeyValue } from '../../types/shapes';
-import { compile, postOrder } from '../expression/compiler';
+import { compile, contentOf, postOrder } from '../expression/compiler';
 import { type Node, numberNode, textNode } from '../expression/term';
 import { native } from '../native';
 
@@ -44,7 +44,7 @@ const nulls = new WeakSet<Node>();
 /** The value of a node that {@link fold} has made a constant. */
 export function constantOf(node: Node): KeyValue | undefined {
   if (node.op === 'text') return node.constant;
-  if (node.op === 'number') return Buffer.from(node.constant!).readDoubleLE();
+  if (node.op === 'number') return node.value;
   return nulls.has(node) ? null : undefined;
 }
 
@@ -78,10 +78,6 @@ export function operandsOf(root: Node, op: OpName): Node[] {
     else found.push(next);
   }
   return found;
-}
-
-function contentOf({ op, operands, constant }: Node): string {
-  return `${op} ${operands?.join() ?? ''} ${constant === undefined ? '' : Buffer.from(constant).toString('latin1')}`;
 }
 
 const signatures = new WeakMap<Node, string>();

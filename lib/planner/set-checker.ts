@@ -53,7 +53,6 @@ export class SetChecker {
 
   /** The scope to check `syntax` in. */
   scopeOf(syntax: Syntax): Scope {
-    if (this.#scopes.length === 1) return this.#base;
     return this.#find(syntax) ?? this.#base;
   }
 

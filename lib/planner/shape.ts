@@ -75,36 +75,29 @@ function propertiesOf(set: RelationSet, picks: readonly Pick[]): Property[] {
 }
 
 export class Shape {
-  readonly properties: readonly Property[];
   /** What the engine is to compute. */
   readonly values: Expression[] = [];
   /** Set if a row needs only the top table's record. */
   readonly plain: RowReader | undefined;
   /** Reads the row that {@link Shape.aim} named. */
   readonly reader: RowReader;
+  readonly #set: RelationSet;
+  readonly #picks: readonly Pick[];
+  #properties: readonly Property[] | undefined;
   #run: Run | undefined;
   #row = 0;
 
   /** @param picks - Undefined for every field of every table. */
   constructor(set: RelationSet, picks: readonly Pick[] | undefined, meta: boolean) {
-    const properties = propertiesOf(set, picks ?? set.members.map((_, place) => ({ place })));
-    this.properties = properties;
-    const fields = properties.flatMap((one) =>
-      one.kind === 'field' && one.place === 0 && one.key === one.field.key ? one.field : [],
-    );
-    const { readers } = set.top;
-    if (fields.length === properties.length) this.plain = readers.row(picks && fields, meta);
-    const marks = readers.row([], true);
-    const metaColumns: Columns = (meta ? ['$recno', '$deleted'] : []).map((key) => [
-      key,
-      (bytes, at, recno) => marks(bytes, at, recno)[key]!,
-    ]);
-    this.reader =
-      this.plain ??
-      compileRowReader([
-        ...properties.map((one) => [one.key, this.#readerOf(set, one, meta)] as const),
-        ...metaColumns,
-      ]);
+    this.#set = set;
+    this.#picks = picks ?? set.members.map((_, place) => ({ place }));
+    const whole = picks === undefined && set.members.length === 1;
+    this.plain = whole ? set.top.readers.row(undefined, meta) : this.#plainReader(meta);
+    this.reader = this.plain ?? this.#mixedReader(meta);
+  }
+
+  get properties(): readonly Property[] {
+    return (this.#properties ??= propertiesOf(this.#set, this.#picks));
   }
 
   aim(run: Run, row: number): void {
@@ -121,6 +114,26 @@ export class Shape {
   /** Lets go of a run that is over. */
   release(): void {
     this.#run = undefined;
+  }
+
+  #plainReader(meta: boolean): RowReader | undefined {
+    const fields = this.properties.flatMap((one) =>
+      one.kind === 'field' && one.place === 0 && one.key === one.field.key ? one.field : [],
+    );
+    if (fields.length < this.properties.length) return undefined;
+    return this.#set.top.readers.row(fields, meta);
+  }
+
+  #mixedReader(meta: boolean): RowReader {
+    const set = this.#set;
+    const marks = (key: string): Columns[number] => {
+      const read = set.top.readers.row([], true);
+      return [key, (bytes, at, recno) => read(bytes, at, recno)[key]!];
+    };
+    return compileRowReader([
+      ...this.properties.map((one) => [one.key, this.#readerOf(set, one, meta)] as const),
+      ...(meta ? ['$recno', '$deleted'].map(marks) : []),
+    ]);
   }
 
   #readerOf(set: RelationSet, property: Property, meta: boolean): FieldReader {

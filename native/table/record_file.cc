@@ -80,12 +80,13 @@ void RecordFile::Read(uint32_t first, uint32_t count, uint8_t* out) {
 
 void RecordFile::Gather(std::span<const uint32_t> recnos, uint8_t* out) {
   constexpr size_t kLookAhead = 16;
+  constexpr size_t kMostPrefetched = 256;
   constexpr size_t kWorthSorting = 256;
   if (recnos.size() >= kWorthSorting && !file_.FitsInCache()) return GatherSorted(recnos, out);
   for (size_t i = 0; i < recnos.size(); ++i) {
     if (i + kLookAhead < recnos.size()) {
       if (const uint8_t* ahead = file_.Resident(OffsetOf(recnos[i + kLookAhead]), length())) {
-        Prefetch(ahead);
+        PrefetchAll({ahead, std::min<size_t>(length(), kMostPrefetched)});
         Prefetch(ahead + length() - 1);
       }
     }
