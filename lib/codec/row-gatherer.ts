@@ -98,7 +98,7 @@ export class RowGatherer {
       return place < 0 ? writeCall(field) : sourceOf(cells[place]!, place);
     };
     // The first loop is so short that the processor fetches many rows from memory at once.
-const source = `({ rows, first, count, bytes, at, memos, blockBytes }, cells) => {
+    const source = `({ rows, first, count, bytes, at, memos, blockBytes }, cells) => {
       for (let i = 0; i < count; i++) if (typeof rows[first + i] !== 'object') return false;
       let text = '';
       for (let i = 0; i < count && at + memos.size < blockBytes; i++, memos.row++, at += ${stride}) {

@@ -11,8 +11,8 @@ const BATCH_BYTES = 2 ** 18;
 /** A large batch in tag order has records that lie close enough to be read together. */
 const TAG_BATCH_BYTES = 2 ** 21;
 
-/** So many batches in a row, each of the largest size and used up, show that a scan is long. */
-const LONG_STREAK = 8;
+/** A scan that has used up so many bytes of large batches in a row is taken to be long. */
+const LONG_SCAN_BYTES = 2 ** 21;
 
 const NO_BYTES: Buffer = Buffer.alloc(0);
 const NO_RECNOS: Uint32Array = new Uint32Array(0);
@@ -45,8 +45,9 @@ export class RowIterator<T> implements IterableIterator<T> {
   #recnos = NO_RECNOS;
   #count = 0;
   #used = 0;
-  #streak = 0;
-  #ahead: ScanAhead | undefined;
+  #streakBytes = 0;
+  /** Null if the scan cannot be read ahead. */
+  #ahead: ScanAhead | null | undefined;
 
   constructor(
     view: TableView,
@@ -95,15 +96,31 @@ export class RowIterator<T> implements IterableIterator<T> {
    * there are none at the end.
    *
    * @param used - How many of the last batch were taken: at least one. The rest come again.
-   * @param most - The batch's largest size. Default: it grows as with `next`.
+   * @param most - The batch's largest size.
    */
-  nextBatch(used = Infinity, most?: number): { recnos: Uint32Array; bytes: Buffer } {
+  nextBatch(used: number, most: number): { recnos: Uint32Array; bytes: Buffer } {
     this.#used = Math.min(used, this.#count);
     this.#fetch(most);
     return {
       recnos: this.#recnos.subarray(0, this.#count),
       bytes: this.#bytes.subarray(0, this.#count * this.#length),
     };
+  }
+
+  /** Whether the batch after this one is being read already, and {@link goBack} can be used. */
+  get isAhead(): boolean {
+    return this.#ahead?.started === true && this.#left === Infinity;
+  }
+
+  /** Whether that batch can be had without another read, and so is not the end. */
+  get hasNextBatch(): boolean {
+    return this.isAhead && this.#version === this.#core.version && this.#ahead!.wait() > 0;
+  }
+
+  /** Makes the next batch start after a record that an earlier one gave. */
+  goBack(after: number): void {
+    if (after === this.#recnos[this.#count - 1]) return;
+    this.#ahead?.handBack(after);
   }
 
   return(): IteratorResult<T, undefined> {
@@ -130,16 +147,17 @@ export class RowIterator<T> implements IterableIterator<T> {
     }
     const left = this.#left - this.#used;
     const unchanged = this.#version === core.version;
-    const ready = unchanged ? this.#ahead?.take() : undefined;
+    const steady = unchanged && this.#used === this.#count;
+    const ready = steady ? this.#ahead?.take(most) : undefined;
     if (ready === undefined) this.#read(this.#scan, most ?? this.#growth(unchanged), left);
     else ({ recnos: this.#recnos, bytes: this.#bytes, count: this.#count } = ready);
-    this.#batch.load(this.#bytes, this.#count, ready);
+    if (most === undefined) this.#batch.load(this.#bytes, this.#count, ready);
     this.#left = left;
     this.#used = 0;
     this.#version = core.version;
-    this.#streak =
-      unchanged && most === undefined && 2 * this.#count >= this.#mostRows ? this.#streak + 1 : 0;
-    if (this.#streak >= LONG_STREAK) this.#readAhead(this.#scan);
+    const large = steady && 2 * this.#count >= this.#mostRows;
+    this.#streakBytes = large ? this.#streakBytes + this.#count * this.#length : 0;
+    if (this.#streakBytes >= LONG_SCAN_BYTES) this.#readAhead(this.#scan, most);
     if (this.#count === 0) this.return();
     return this.#count > 0;
   }
@@ -155,7 +173,7 @@ export class RowIterator<T> implements IterableIterator<T> {
   #read(scan: number, most: number, left: number): void {
     const { handle } = this.#core;
     const rows = Math.min(most, left);
-    this.#ahead?.handBack(this.#recnos, this.#used);
+    this.#ahead?.handBack(this.#ahead.leading ? this.#recnos[this.#used - 1] : undefined);
     if (rows !== this.#recnos.length) {
       this.#recnos = new Uint32Array(rows);
       this.#bytes = Buffer.allocUnsafe(rows * this.#length);
@@ -169,17 +187,15 @@ export class RowIterator<T> implements IterableIterator<T> {
     }
   }
 
-  #readAhead(scan: number): void {
-    const { handle } = this.#core;
-    const { recipe } = this.#batch;
-    if (
-      this.#streak === LONG_STREAK &&
-      recipe !== undefined &&
-      native.scanCanReadAhead(handle, scan)
-    )
-      this.#ahead ??= new ScanAhead(handle, scan, recipe, this.#length);
+  #readAhead(scan: number, most: number | undefined): void {
+    if (this.#ahead === undefined) {
+      const { handle } = this.#core;
+      const use = most ?? this.#batch.recipe;
+      const able = use !== undefined && native.scanCanReadAhead(handle, scan);
+      this.#ahead = able ? new ScanAhead(handle, scan, this.#length, use) : null;
+    }
     const ahead = this.#ahead;
-    if (ahead !== undefined && this.#count + ahead.rows <= this.#left)
+    if (ahead !== null && this.#count + ahead.rows <= this.#left)
       ahead.start(this.#recnos[this.#count - 1]!);
   }
 }

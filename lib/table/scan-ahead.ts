@@ -5,6 +5,15 @@ import { native } from '../native';
 /** For the records of a batch, and again for their cells. It has to be worth starting a thread. */
 const BATCH_BYTES = 2 ** 20;
 
+type Cutting = Pick<Recipe, 'layout' | 'groupRows' | 'rowSize' | 'textSize'>;
+
+const NO_CELLS: Cutting = {
+  layout: new Uint32Array(0),
+  groupRows: 2 ** 30,
+  rowSize: 0,
+  textSize: 0,
+};
+
 interface Batch {
   readonly recnos: Uint32Array;
   readonly bytes: Buffer;
@@ -16,18 +25,22 @@ export class ScanAhead {
   readonly rows: number;
   readonly #table: number;
   readonly #scan: number;
-  readonly #recipe: Recipe;
+  readonly #recipe: Cutting;
   readonly #outcome = new Uint32Array(2);
   /** One is being filled while the caller has the other. */
   #filling: Batch;
   #given: Batch;
   #started = false;
-  /** Whether the caller's batch came from here, so that the scan has fallen behind. */
   #leading = false;
 
-  constructor(table: number, scan: number, recipe: Recipe, recordLength: number) {
+  /** @param use - The recipe for the records' cells, or just the number of records in a batch. */
+  constructor(table: number, scan: number, recordLength: number, use: Recipe | number) {
+    const recipe = typeof use === 'number' ? NO_CELLS : use;
     const cellBytes = recipe.rowSize + recipe.textSize;
-    const rows = Math.ceil(BATCH_BYTES / Math.max(recordLength, cellBytes, 32));
+    const rows =
+      typeof use === 'number'
+        ? use
+        : Math.ceil(BATCH_BYTES / Math.max(recordLength, cellBytes, 32));
     const make = (): Batch => ({
       recnos: new Uint32Array(rows),
       bytes: Buffer.allocUnsafeSlow(rows * recordLength),
@@ -59,20 +72,33 @@ export class ScanAhead {
     this.#started = true;
   }
 
-  /** Forgets the batch that was started, and lets the scan itself go on from the caller's last row. */
-  handBack(recnos: Uint32Array, used: number): void {
-    this.#started = false;
-    if (this.#leading) native.scanGoOn(this.#table, this.#scan, recnos[used - 1]!);
-    this.#leading = false;
+  get started(): boolean {
+    return this.#started;
   }
 
-  /** The batch that was started, if it has rows. It lasts until the next is taken. */
-  take(): (Batch & Cuts & { count: number }) | undefined {
-    if (!this.#started) return undefined;
-    this.#started = false;
+  /** Whether the caller's batch came from here, so that the scan itself has fallen behind. */
+  get leading(): boolean {
+    return this.#leading;
+  }
+
+  /** Waits for the batch that was started, and gives its number of rows. */
+  wait(): number {
+    if (!this.#started) return 0;
     native.awaitSideJob();
-    const count = this.#outcome[0]!;
-    if (count === 0) return undefined;
+    return this.#outcome[0]!;
+  }
+
+  /** Forgets the batch that was started. Given `after`, the scan itself goes on after that record. */
+  handBack(after: number | undefined): void {
+    if (after !== undefined) native.scanGoOn(this.#table, this.#scan, after);
+    this.#started = this.#leading = false;
+  }
+
+  /** The batch that was started, if it has rows and no more than `most`. It lasts until the next is taken. */
+  take(most = Infinity): (Batch & Cuts & { count: number }) | undefined {
+    const count = this.wait();
+    this.#started = false;
+    if (count === 0 || count > most) return undefined;
     this.#leading = true;
     const { recnos, bytes, cells } = this.#filling;
     [this.#filling, this.#given] = [this.#given, this.#filling];

@@ -65,9 +65,9 @@ MutableBytes Argument::View(size_t least) const {
   return bytes.value_or(MutableBytes());
 }
 
-std::span<uint32_t> Argument::Words() const {
+std::span<uint32_t> Argument::Words(size_t least) const {
   const auto words = TypedArray<uint32_t>(value_, napi_uint32_array);
-  Require(words.has_value(), "a Uint32Array");
+  Require(words && words->size() >= least, "a Uint32Array of the right size");
   return words.value_or(std::span<uint32_t>());
 }
 
@@ -118,6 +118,13 @@ std::vector<Argument> Argument::Items() const {
   for (uint32_t i = 0, count = array.Length(); i < count; ++i)
     items.emplace_back(value_.Env(), array.Get(i));
   return items;
+}
+
+void Call::StartSideJob(std::initializer_list<size_t> lent, std::function<void()> job) const {
+  // A callback returns to the call that made it, which would not wait.
+  if (session().depth > 1) return;
+  for (const size_t index : lent) session().lent.push_back((*this)[index].Keep());
+  session().side_job.Start([job = std::move(job)] { Attempt(job); });
 }
 
 void ThrowCurrent(const Call& call) {

@@ -35,7 +35,7 @@ class Argument {
   // A Uint8Array, Uint32Array or Float64Array of at least `least` items. Valid until JavaScript
   // next runs.
   MutableBytes View(size_t least = 0) const;
-  std::span<uint32_t> Words() const;
+  std::span<uint32_t> Words(size_t least = 0) const;
   std::span<double> Numbers(size_t least) const;
   // Keeps an object from being collected.
   Napi::ObjectReference Keep() const;
@@ -83,6 +83,11 @@ class Call {
 
   // The table whose handle is argument 0.
   TableUse Table(Use use) const { return {session().tables.Get((*this)[0].Uint32()), use}; }
+
+  // Has another thread do `job` by the start of the next call, and keeps the arguments at `lent`
+  // alive for it. The job may be skipped, and nothing is said if it throws, so it must be work that
+  // the caller can also do for itself.
+  void StartSideJob(std::initializer_list<size_t> lent, std::function<void()> job) const;
 
  private:
   const Napi::CallbackInfo& info_;

@@ -78,6 +78,7 @@ Napi::Value CellsFill(const Call& call) {
 
 void ExportCells(Exports& exports) {
   exports.Add<CellsCut>("cellsCut");
+
   exports.Add<CellsCutter>("cellsCutter");
   exports.Add<CellsFill>("cellsFill");
 }

@@ -72,25 +72,17 @@ void ScanAhead(const Call& call) {
   const TableUse use = call.Table(Use::kRead);
   const size_t length = use->table.records().length();
   const std::span<uint32_t> recnos = call[3].Words();
-  const std::span<uint32_t> outcome = call[8].Words();
-  if (outcome.size() < 2) Fail(Code::kInvalidArgument, "There is no room for the outcome.");
-  const auto job = [=, scan = use->scans.Get(call[1].Uint32()).get(), after = call[2].Uint32(),
-                    records = call[4].View(recnos.size() * length),
-                    cutter = CellCutter(ReadCellFields(call[5]), length),
-                    group_rows = call[6].Positive(), cells = call[7].View()] {
-    // A fault is met again, and reported, when the scan reads for itself.
-    Attempt([&] {
-      const auto count = static_cast<uint32_t>(scan->ReadAhead(after, recnos, records.data()));
-      outcome[1] = cutter.Cut(records, count, group_rows, cells).ascii ? 0 : 1;
-      outcome[0] = count;
-    });
-  };
+  const std::span<uint32_t> outcome = call[8].Words(2);
   outcome[0] = 0;
-  Session& session = call.session();
-  // The callback of a call on another table would return to that call, which does not wait.
-  if (session.depth > 1) return;
-  for (const size_t array : {3, 4, 7, 8}) session.lent.push_back(call[array].Keep());
-  session.side_job.Start(job);
+  call.StartSideJob(
+      {3, 4, 7, 8}, [=, scan = use->scans.Get(call[1].Uint32()).get(), after = call[2].Uint32(),
+                     records = call[4].View(recnos.size() * length),
+                     cutter = CellCutter(ReadCellFields(call[5]), length),
+                     group_rows = call[6].Positive(), cells = call[7].View()] {
+        const auto count = static_cast<uint32_t>(scan->ReadAhead(after, recnos, records.data()));
+        outcome[1] = cutter.Cut(records, count, group_rows, cells).ascii ? 0 : 1;
+        outcome[0] = count;
+      });
 }
 
 void AwaitSideJob(const Call&) {}
@@ -172,6 +164,7 @@ void ExportReading(Exports& exports) {
   exports.Add<ScanNext>("scanNext");
   exports.Add<ScanCanReadAhead>("scanCanReadAhead");
   exports.Add<ScanAhead>("scanAhead");
+
   exports.Add<AwaitSideJob>("awaitSideJob");
   exports.Add<ScanGoOn>("scanGoOn");
   exports.Add<ScanClose>("scanClose");

@@ -57,9 +57,11 @@ export class TableCodec {
     const count = numbers.length;
     const batch = new RowBatch(read, schema.recordLength);
     batch.load(records, count);
-    if (memos.length === 0) return { count, at: (i) => batch.read(i, numbers[i]!) };
+    if (memos.length === 0)
+      return { count, recnos: numbers, at: (i) => batch.read(i, numbers[i]!) };
     return {
       count,
+      recnos: numbers,
       at(i) {
         const row = batch.read(i, numbers[i]!);
         for (let k = 0; k < memoKeys.length; k++)

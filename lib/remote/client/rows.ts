@@ -9,6 +9,7 @@ import type { Place } from './turns';
 /** Some rows that have arrived. */
 export interface Part<T> {
   readonly count: number;
+  readonly recnos?: Uint32Array;
   at(index: number): T;
 }
 
@@ -45,6 +46,11 @@ export class RemoteRows<T> implements AsyncRows<T> {
   #ready = 0;
   /** Rows taken from the batch's earlier parts. */
   #used = 0;
+  /** The record of the last of those. */
+  #after: number | undefined;
+  /** Whether the session offers more before the batch is used up, and whether it has been asked. */
+  #offered = false;
+  #extended = false;
   #fetching = false;
   #failure: { error: unknown } | undefined;
   #wake: (() => void) | undefined;
@@ -79,14 +85,7 @@ export class RemoteRows<T> implements AsyncRows<T> {
         this.#dropBatch();
       }
     }
-    const advance = (): Promise<IteratorResult<T, undefined>> => this.#advance();
-    const result = this.#waiting?.then(advance) ?? advance();
-    const over = (): void => {
-      if (this.#waiting === waiting) this.#waiting = undefined;
-    };
-    const waiting = result.then(over, over);
-    this.#waiting = waiting;
-    return result;
+    return this.#nextLater();
   }
 
   return(): Promise<IteratorResult<T, undefined>> {
@@ -115,6 +114,18 @@ export class RemoteRows<T> implements AsyncRows<T> {
     return this.#index < this.#ready && !scan.state && !scan.closed && !this.#signal?.aborted;
   }
 
+  /** It stands apart, or `next` would allocate room for its closures at every row. */
+  #nextLater(): Promise<IteratorResult<T, undefined>> {
+    const advance = (): Promise<IteratorResult<T, undefined>> => this.#advance();
+    const result = this.#waiting?.then(advance) ?? advance();
+    const over = (): void => {
+      if (this.#waiting === waiting) this.#waiting = undefined;
+    };
+    const waiting = result.then(over, over);
+    this.#waiting = waiting;
+    return result;
+  }
+
   async #advance(): Promise<IteratorResult<T, undefined>> {
     try {
       if (this.#pace.due) await this.#pace.rest();
@@ -125,6 +136,7 @@ export class RemoteRows<T> implements AsyncRows<T> {
         if (this.#scan.state && this.#used + this.#index > 0) this.#dropBatch();
         if (this.#index < this.#part.count) {
           this.#ready = Math.min(this.#part.count, this.#index + ROWS_PER_LOOK);
+          this.#askForMore();
           return { done: false, value: this.#part.at(this.#index++) };
         }
         if (this.#parts.length > 0) this.#startPart(this.#partOf(this.#parts.shift()));
@@ -147,6 +159,7 @@ export class RemoteRows<T> implements AsyncRows<T> {
 
   #startPart(part: Part<T>): void {
     this.#used += this.#index;
+    if (this.#index > 0) this.#after = this.#part.recnos?.[this.#index - 1];
     this.#part = part;
     this.#index = this.#ready = 0;
   }
@@ -156,19 +169,39 @@ export class RemoteRows<T> implements AsyncRows<T> {
     this.#startPart(EMPTY);
   }
 
+  #askForMore(): void {
+    // A call that had to wait for a transaction could hold up a reader that is part of it.
+    if (
+      this.#fetching ||
+      !this.#offered ||
+      this.#parts.length > 1 ||
+      !this.#scan.connection.turns.idle
+    )
+      return;
+    this.#extended = true;
+    // Its fault is met again when the rows are due.
+    this.#watch(() => this.#ask('scan.more', []).catch(() => undefined));
+  }
+
   #fetch(): void {
-    const scan = this.#scan;
     this.#dropBatch();
-    const used = this.#used;
+    const args = this.#extended ? [this.#used, this.#after] : [this.#used];
     this.#used = 0;
-    scan.state = false;
+    this.#extended = this.#scan.state = false;
+    this.#watch(() => this.#ask('scan.next', args));
+  }
+
+  async #ask(method: Method, args: unknown[]): Promise<void> {
+    const scan = this.#scan;
     const onPart = (part: unknown): void => {
       if (!this.#finished) this.#parts.push(part);
       this.#wake?.();
     };
     // A stream may ask for more from outside the context of the transaction that made it.
     const place = scan.connection.turns.here(this.#place);
-    this.#watch(() => scan.call('scan.next', [used], { signal: this.#signal, onPart, place }));
+    this.#offered = false;
+    this.#offered =
+      (await scan.call(method, args, { signal: this.#signal, onPart, place })) === true;
   }
 
   #watch(call: () => Promise<unknown>): void {

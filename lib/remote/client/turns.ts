@@ -84,6 +84,11 @@ export class Turns {
   #patience: NodeJS.Timeout | undefined;
   #closed = false;
 
+  /** Whether any caller's call would start at once, outside any transaction. */
+  get idle(): boolean {
+    return !this.#root.taken && this.#root.waiting.size === 0 && this.#begun === undefined;
+  }
+
   /** The place of the code that is running, with `otherwise` for what it lacks. */
   here(otherwise?: Place): Place {
     const scope = context.getStore()?.get(this) ?? otherwise?.scope ?? this.#root;

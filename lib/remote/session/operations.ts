@@ -193,9 +193,19 @@ export const OPERATIONS: Partial<Record<Method, Operation>> = {
     }
   },
 
-  'scan.next'(scan: Scan, [used], { handles, id, caller }) {
-    expectWellFormed(Number.isSafeInteger(used) && Number(used) >= 0, 'it is not a count of rows');
-    if (!scan.sendBatch(used as number, caller)) handles.remove(id);
+  'scan.next'(scan: Scan, [used, after], { handles, id, caller }) {
+    const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && Number(value) >= 0;
+    expectWellFormed(
+      isCount(used) && (after === undefined || isCount(after)),
+      'it is not a count of rows',
+    );
+    if (!scan.sendBatch(used as number, caller, after as number | undefined)) handles.remove(id);
+    return scan.offersMore;
+  },
+
+  'scan.more'(scan: Scan, _args, { caller }) {
+    scan.sendMore?.(caller);
+    return scan.offersMore;
   },
 
   'spool.add'(spool: Spool, _args, { frame }) {

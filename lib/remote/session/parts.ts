@@ -33,13 +33,20 @@ export class RecordSender {
     };
   }
 
-  send(recnos: Uint32Array, bytes: Buffer, caller: Caller): void {
+  /**
+   * Returns whether all were sent.
+   *
+   * @param awaited - Whether the client has nothing to do until the first part comes.
+   */
+  send(recnos: Uint32Array, bytes: Buffer, caller: Caller, awaited = true): boolean {
+    const partBytes = awaited ? PART_BYTES : BATCH_BYTES / 2;
+    let row = 0;
     const length = this.#length;
-    for (let row = 0, sent = 0; row < recnos.length && sent < BATCH_BYTES;) {
+    for (let sent = 0; row < recnos.length && sent < BATCH_BYTES;) {
       const first = row;
       const memos: Value[] = [];
       let size = 0;
-      for (; row < recnos.length && size < PART_BYTES; row++) {
+      for (; row < recnos.length && size < partBytes; row++) {
         size += this.weight;
         for (let i = 0; i < this.#memos.length; i++) {
           const memo = this.#memos[i]!(bytes, row * length, recnos[row]!);
@@ -55,6 +62,7 @@ export class RecordSender {
       } satisfies RecordPart);
       sent += size;
     }
+    return row === recnos.length;
   }
 }
 

@@ -1,6 +1,9 @@
 // Rows on their way to the client. It asks for one batch at a time, and a batch goes in parts so
 // that the client can start on the first while the rest are sent. If the connection writes to a
 // table meanwhile, the client asks again for the rows that it has not used.
+//
+// A long scan in record order also offers more: the next batch, before the last is used up. A client
+// that has asked for that must say by record number where it has got to.
 
 import { type Query, requestOf, shapeOf } from '../../api/query';
 import type { Table } from '../../api/table';
@@ -19,8 +22,17 @@ const FIRST_BATCH_ROWS = 32;
 export interface Scan {
   /** Whether the rows of the last batch may have changed since they were sent. */
   readonly stale: boolean;
-  /** Returns false at the end. The client took `used` rows of the last batch, and at least one. */
-  sendBatch(used: number, caller: Caller): boolean;
+  /** Whether `sendMore` is worth calling. */
+  readonly offersMore?: boolean;
+  /**
+   * Returns false at the end.
+   *
+   * @param used - How many rows of the last batch the client took: at least one.
+   * @param after - The record that it took last, if it has asked for more since.
+   */
+  sendBatch(used: number, caller: Caller, after?: number): boolean;
+  /** Sends the next batch if that is at hand, and the last is not stale. */
+  sendMore?(caller: Caller): void;
   close(): void;
 }
 
@@ -29,9 +41,13 @@ function rowsAfter(used: number, stale: boolean): number {
   return Math.max(used * (stale ? 2 : 8), FIRST_BATCH_ROWS);
 }
 
-type Batches = Pick<RowIterator<Row>, 'nextBatch' | 'return'>;
+type Batches = Pick<
+  RowIterator<Row>,
+  'nextBatch' | 'isAhead' | 'hasNextBatch' | 'goBack' | 'return'
+>;
 
 export class TableScan implements Scan {
+  offersMore = false;
   readonly #core: TableCore;
   readonly #rows: Batches;
   readonly #sender: RecordSender;
@@ -49,17 +65,29 @@ export class TableScan implements Scan {
     return this.#version !== undefined && this.#version !== this.#core.version;
   }
 
-  sendBatch(used: number, caller: Caller): boolean {
-    const sender = this.#sender;
-    const most = Math.min(rowsAfter(used, this.stale), Math.ceil(BATCH_BYTES / sender.weight));
-    const { recnos, bytes } = this.#rows.nextBatch(used, most);
-    this.#version = this.#core.version;
-    sender.send(recnos, bytes, caller);
-    return recnos.length > 0;
+  sendBatch(used: number, caller: Caller, after?: number): boolean {
+    if (after !== undefined) this.#rows.goBack(after);
+    return this.#send(after === undefined ? used : Infinity, rowsAfter(used, this.stale), caller);
+  }
+
+  sendMore(caller: Caller): void {
+    this.offersMore &&= this.#rows.hasNextBatch;
+    if (this.offersMore) this.#send(Infinity, Infinity, caller);
   }
 
   close(): void {
     this.#rows.return();
+  }
+
+  #send(used: number, wanted: number, caller: Caller): boolean {
+    const sender = this.#sender;
+    const { recnos, bytes } = this.#rows.nextBatch(
+      used,
+      Math.min(wanted, Math.ceil(BATCH_BYTES / sender.weight)),
+    );
+    this.#version = this.#core.version;
+    this.offersMore = sender.send(recnos, bytes, caller, wanted !== Infinity) && this.#rows.isAhead;
+    return recnos.length > 0;
   }
 }
 

@@ -95,10 +95,8 @@ export function encodeFrame(
   const frame = allocate?.(size) ?? Buffer.allocUnsafeSlow(size);
   frame[0] = kind;
   let at = frame.writeUInt32LE(tree.length, 1);
-  for (const piece of pieces) {
-    frame.set(piece, at);
-    at += piece.length;
-  }
+  // Into shared memory, `set` and `copy` go a byte at a time.
+  for (const piece of pieces) if (piece.length > 0) frame.fill(piece, at, (at += piece.length));
   return frame;
 }
 

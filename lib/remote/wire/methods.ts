@@ -96,6 +96,7 @@ export const METHODS = {
   'cursor.close': SAVES,
 
   'scan.next': PLAIN,
+  'scan.more': PLAIN,
   'spool.add': PLAIN,
 } as const satisfies Record<`${HandleKind}.${string}`, Traits>;
 
