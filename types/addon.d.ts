@@ -132,6 +132,16 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
     groupRows: number,
     out: Uint8Array,
   ): boolean;
+  /** As `cellsCut` from row 0, on another thread. `outcome` and the arrays are as for `scanAhead`. */
+  cellsCutAhead(
+    fields: Uint32Array,
+    records: Uint8Array,
+    stride: number,
+    count: number,
+    groupRows: number,
+    out: Uint8Array,
+    outcome: Uint32Array,
+  ): void;
   /**
    * Gives a function that cuts whatever is then in `record`. That returns the text of the cells, or just
    * its size if it is not ASCII. Neither buffer may ever be detached.

@@ -188,6 +188,8 @@ export class RowIterator<T> implements IterableIterator<T> {
   }
 
   #readAhead(scan: number, most: number | undefined): void {
+    // Whoever takes whole batches holds much already that another user's change would not reach.
+    if (most !== undefined && !this.#core.sharing.holds('file')) return;
     if (this.#ahead === undefined) {
       const { handle } = this.#core;
       const use = most ?? this.#batch.recipe;

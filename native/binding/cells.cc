@@ -18,6 +18,17 @@ bool CellsCut(const Call& call) {
               .ascii;
 }
 
+void CellsCutAhead(const Call& call) {
+  const std::span<uint32_t> outcome = call[6].Words(2);
+  outcome[0] = 0;
+  call.StartSideJob({1, 5, 6}, [=, cutter = CellCutter(ReadCellFields(call[0]), call[2].Positive()),
+                                records = call[1].View(), count = call[3].Uint32(),
+                                group_rows = call[4].Positive(), out = call[5].View()] {
+    outcome[1] = cutter.Cut(records, count, group_rows, out).ascii ? 0 : 1;
+    outcome[0] = count;
+  });
+}
+
 // A cutter with its buffers, which spares each call the reading of arguments.
 struct BoundCutter {
   CellCutter cutter;
@@ -79,6 +90,7 @@ Napi::Value CellsFill(const Call& call) {
 void ExportCells(Exports& exports) {
   exports.Add<CellsCut>("cellsCut");
 
+  exports.Add<CellsCutAhead>("cellsCutAhead");
   exports.Add<CellsCutter>("cellsCutter");
   exports.Add<CellsFill>("cellsFill");
 }

@@ -6,6 +6,7 @@ import { RowWriter } from '../../codec/row-writer';
 import { Schema } from '../../codec/schema';
 import type { Warnings } from '../../table/warnings';
 import type { OpenedTable, RecordBlock, RecordPart } from '../wire/shapes';
+import type { CutAhead } from './cut-ahead';
 import type { Part } from './rows';
 import type { BlockMaker } from './upload';
 
@@ -47,7 +48,10 @@ export class TableCodec {
     this.#makeWriter = () => new RowWriter(schema, { encoding, onNonAscii, terminatedMemos });
   }
 
-  decode({ fields, meta, records, recnos, memos, memoKeys }: RecordPart): Part<Row> {
+  decode(
+    { fields, meta, records, recnos, memos, memoKeys }: RecordPart,
+    ahead: CutAhead,
+  ): Part<Row> {
     const { schema } = this;
     const read = this.#readers.row(
       fields?.map((key) => schema.get(key)),
@@ -56,12 +60,16 @@ export class TableCodec {
     const numbers = new Uint32Array(new Uint8Array(recnos).buffer);
     const count = numbers.length;
     const batch = new RowBatch(read, schema.recordLength);
-    batch.load(records, count);
+    batch.load(records, count, ahead.take(records, count));
+    const prepare = (next: RecordPart): void => {
+      ahead.start(batch, next.records);
+    };
     if (memos.length === 0)
-      return { count, recnos: numbers, at: (i) => batch.read(i, numbers[i]!) };
+      return { count, recnos: numbers, prepare, at: (i) => batch.read(i, numbers[i]!) };
     return {
       count,
       recnos: numbers,
+      prepare,
       at(i) {
         const row = batch.read(i, numbers[i]!);
         for (let k = 0; k < memoKeys.length; k++)

@@ -2,6 +2,7 @@ import type { Row } from '../../codec/row-reader';
 import type { Method } from '../wire/methods';
 import type { RecordPart } from '../wire/shapes';
 import { aborted, type SplitOptions } from './abort';
+import { CutAhead } from './cut-ahead';
 import { RemoteHandle } from './handle';
 import { Pace } from './pace';
 import type { Place } from './turns';
@@ -11,6 +12,8 @@ export interface Part<T> {
   readonly count: number;
   readonly recnos?: Uint32Array;
   at(index: number): T;
+  /** Starts work on the part that follows. */
+  prepare?(next: RecordPart): void;
 }
 
 /** Rows that come a batch at a time, and only as fast as they are taken. */
@@ -23,7 +26,7 @@ export interface AsyncRows<T> extends AsyncIterableIterator<T>, AsyncDisposable 
 export interface RowsOrigin {
   readonly table: RemoteHandle<unknown>;
   readonly path: string;
-  readonly decode: (part: RecordPart) => Part<Row>;
+  readonly decode: (part: RecordPart, ahead: CutAhead) => Part<Row>;
 }
 
 const DONE = Object.freeze({ done: true, value: undefined });
@@ -38,6 +41,7 @@ export class RemoteRows<T> implements AsyncRows<T> {
   readonly #place: Place;
   readonly #pace = new Pace();
   #signal: AbortSignal | undefined;
+  #ahead: CutAhead | undefined;
   /** The parts of the batch that have not been started. */
   #parts: unknown[] = [];
   #part: Part<T> = EMPTY;
@@ -90,6 +94,7 @@ export class RemoteRows<T> implements AsyncRows<T> {
 
   return(): Promise<IteratorResult<T, undefined>> {
     this.#finished = true;
+    this.#ahead = undefined;
     this.#dropBatch();
     this.#scan.release();
     this.#wake?.();
@@ -128,7 +133,8 @@ export class RemoteRows<T> implements AsyncRows<T> {
 
   async #advance(): Promise<IteratorResult<T, undefined>> {
     try {
-      if (this.#pace.due) await this.#pace.rest();
+      // Parts come in only as the event loop turns.
+      if (this.#fetching ? this.#pace.dueSoon : this.#pace.due) await this.#pace.rest();
       while (!this.#finished) {
         if (this.#signal?.aborted === true) throw aborted(this.#signal);
         if (this.#scan.closed) this.#origin.table.assertUsable();
@@ -136,6 +142,7 @@ export class RemoteRows<T> implements AsyncRows<T> {
         if (this.#scan.state && this.#used + this.#index > 0) this.#dropBatch();
         if (this.#index < this.#part.count) {
           this.#ready = Math.min(this.#part.count, this.#index + ROWS_PER_LOOK);
+          if (this.#parts.length > 0) this.#part.prepare?.(this.#parts[0] as RecordPart);
           this.#askForMore();
           return { done: false, value: this.#part.at(this.#index++) };
         }
@@ -154,7 +161,7 @@ export class RemoteRows<T> implements AsyncRows<T> {
 
   #partOf(part: unknown): Part<T> {
     if (Array.isArray(part)) return { count: part.length, at: (index) => part[index] as T };
-    return this.#origin.decode(part as RecordPart) as Part<T>;
+    return this.#origin.decode(part as RecordPart, (this.#ahead ??= new CutAhead())) as Part<T>;
   }
 
   #startPart(part: Part<T>): void {

@@ -65,7 +65,11 @@ export class AsyncTable<R extends object = Row> {
     this.#warnings = warnings;
     this.#codec = new TableCodec(opened, warnings);
     this.#keys = this.#codec.schema.fields.map(({ key }) => key);
-    this.#origin = { table: handle, path, decode: (part) => this.#codec.decode(part) };
+    this.#origin = {
+      table: handle,
+      path,
+      decode: (part, ahead) => this.#codec.decode(part, ahead),
+    };
     makePassable(this, handle);
     handle.closedMessage = `${path}: the table is closed. Open it again.`;
     handle.onChange = () => {

@@ -46,11 +46,11 @@ export class RecordSender {
       const first = row;
       const memos: Value[] = [];
       let size = 0;
-if (this.#memos.length === 0) {
-row = Math.min(first + Math.ceil(partBytes / this.weight), recnos.length);
-size = (row - first) * this.weight;
-}
-for (; row < recnos.length && size < partBytes; row++) {
+      if (this.#memos.length === 0) {
+        row = Math.min(first + Math.ceil(partBytes / this.weight), recnos.length);
+        size = (row - first) * this.weight;
+      }
+      for (; row < recnos.length && size < partBytes; row++) {
         size += this.weight;
         for (let i = 0; i < this.#memos.length; i++) {
           const memo = this.#memos[i]!(bytes, row * length, recnos[row]!);

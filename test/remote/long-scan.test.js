@@ -1,0 +1,95 @@
+// A long scan of an exclusive table asks for its next batch before it has used up the last.
+'use strict';
+
+const os = require('node:os');
+
+const { Connection } = require('../../dist/remote/client/connection');
+const { FIELDS, people } = require('../support/people');
+const { describeForms, expectFailure, sleep } = require('./support/forms');
+
+const COUNT = 14_000;
+/** A record has about a kilobyte, and a batch two thousand records. */
+const PADDING = [1, 2, 3, 4].map((i) => ({ name: `PAD${i}`, type: 'C', length: 240 }));
+const ROWS = people(COUNT).map(({ ID, NAME, CITY, AMOUNT, BORN, ACTIVE }) => ({
+  ...{ ID, NAME, CITY, AMOUNT: ID % 700 === 0 ? null : AMOUNT, BORN, ACTIVE },
+  ...{ PAD1: ID % 1500 === 0 ? 'Zoë €' : '', PAD2: '', PAD3: '', PAD4: '' },
+}));
+const IDS = ROWS.map(({ ID }) => ID);
+
+describeForms(['worker', 'remote'], (open) => {
+  let db, table, calls;
+  const askedForMore = () => calls.mock.calls.filter(([method]) => method === 'scan.more').length;
+
+  /** Pauses now and then, so that what is asked for has time to come. */
+  async function* slowly(rows) {
+    for await (const row of rows) {
+      if (row.ID % 250 === 0) await sleep(2);
+      yield row;
+    }
+  }
+
+  beforeEach(async () => {
+    db = await open({ access: 'exclusive' });
+    table = await db.create('t', { fields: [...FIELDS.slice(0, -1), ...PADDING] });
+    await table.appendMany(ROWS);
+    calls = jest.spyOn(Connection.prototype, 'call');
+  });
+  afterEach(() => calls.mockRestore());
+
+  test('it gives every row once, and keeps to a limit', async () => {
+    const seen = [];
+    for await (const row of slowly(table.rows())) seen.push(JSON.stringify(row));
+    expect(seen).toEqual(ROWS.map((row) => JSON.stringify(row)));
+    // With one core nothing is read ahead.
+    if (os.availableParallelism() > 1) expect(askedForMore()).toBeGreaterThan(0);
+    const some = await table.rows({ limit: 11_111 }).toArray();
+    expect(some.map(({ ID }) => ID)).toEqual(IDS.slice(0, 11_111));
+  });
+
+  test.each([5000, 6300, 7600, 8900, 12_500])('it sees what is written at row %i', async (at) => {
+    const changed = [at + 1, at + 900, at + 1400];
+    const seen = [];
+    for await (const { ID, NAME } of slowly(table.rows())) {
+      seen.push(NAME === 'changed' ? -ID : ID);
+      if (ID !== at) continue;
+      for (const recno of changed) await table.update(recno, { NAME: 'changed' });
+      await table.delete(at + 2);
+    }
+    expect(seen).toEqual(
+      IDS.filter((id) => id !== at + 2).map((id) => (changed.includes(id) ? -id : id)),
+    );
+  });
+
+  test('it goes on inside a transaction that starts part-way, and after its rollback', async () => {
+    const rows = table.rows();
+    const seen = [];
+    const take = async (count) => {
+      for (let i = 0; i < count; i++) seen.push((await rows.next()).value);
+    };
+    await take(7000);
+    const work = db.transaction(async () => {
+      for (const recno of [7001, 11_000]) await table.update(recno, { NAME: 'changed' });
+      await take(3000);
+      throw new Error('undo');
+    });
+    await expect(work).rejects.toThrow('undo');
+    seen.push(...(await rows.toArray()));
+    expect(seen.map(({ ID }) => ID)).toEqual(IDS);
+    expect(seen.filter(({ NAME }) => NAME === 'changed').map(({ ID }) => ID)).toEqual([7001]);
+  });
+
+  test('it stops a few batches ahead of its reader, and can be aborted there', async () => {
+    const stop = new AbortController();
+    const rows = table.rows({ signal: stop.signal });
+    for (let i = 0; i < 6000; i++) await rows.next();
+    await sleep(100);
+    const asked = askedForMore();
+    await sleep(100);
+    expect(askedForMore()).toBe(asked);
+    // The first 2,336 rows come in growing batches, and the whole table would need five more.
+    expect(asked).toBeLessThanOrEqual(3);
+    stop.abort();
+    await expectFailure(rows.next(), 'ABORTED');
+    expect(await table.recordCount).toBe(COUNT);
+  });
+});
