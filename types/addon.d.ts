@@ -89,7 +89,8 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
     cells: Uint8Array,
     outcome: Uint32Array,
   ): void;
-  awaitSideJob(): void;
+  /** False if there is none, as when an earlier call has waited for it. */
+  awaitSideJob(): boolean;
   /** Makes the next batch start after record `after`. */
   scanGoOn(table: number, scan: number, after: number): void;
   scanClose(table: number, scan: number): void;

@@ -197,7 +197,7 @@ export class RowIterator<T> implements IterableIterator<T> {
       this.#ahead = able ? new ScanAhead(handle, scan, this.#length, use) : null;
     }
     const ahead = this.#ahead;
-    if (ahead !== null && this.#count + ahead.rows <= this.#left)
+    if (ahead?.pays === true && this.#count + ahead.rows <= this.#left)
       ahead.start(this.#recnos[this.#count - 1]!);
   }
 }

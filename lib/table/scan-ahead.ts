@@ -32,6 +32,8 @@ export class ScanAhead {
   #given: Batch;
   #started = false;
   #leading = false;
+  /** How many batches in a row some other call has had to wait for. */
+  #forestalled = 0;
 
   /** @param use - The recipe for the records' cells, or just the number of records in a batch. */
   constructor(table: number, scan: number, recordLength: number, use: Recipe | number) {
@@ -72,6 +74,11 @@ export class ScanAhead {
     this.#started = true;
   }
 
+  /** Cells are not worth cutting ahead for a caller that uses the engine at each row, as for a memo. */
+  get pays(): boolean {
+    return this.#recipe === NO_CELLS || this.#forestalled < 2;
+  }
+
   get started(): boolean {
     return this.#started;
   }
@@ -84,7 +91,7 @@ export class ScanAhead {
   /** Waits for the batch that was started, and gives its number of rows. */
   wait(): number {
     if (!this.#started) return 0;
-    native.awaitSideJob();
+    this.#forestalled = native.awaitSideJob() ? 0 : this.#forestalled + 1;
     return this.#outcome[0]!;
   }
 

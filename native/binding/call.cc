@@ -26,25 +26,14 @@ void Throw(const Call& call, const char* code, const char* message) {
 
 }  // namespace
 
+void Argument::Refuse(const char* what) {
+  Fail(Code::kInvalidArgument, "The addon was given something other than ", what, ".");
+}
+
 bool Argument::Bool() const {
   bool value = false;
   Require(napi_get_value_bool(value_.Env(), value_, &value) == napi_ok, "a boolean");
   return value;
-}
-
-double Argument::Number() const {
-  double value = 0;
-  Require(napi_get_value_double(value_.Env(), value_, &value) == napi_ok, "a number");
-  return value;
-}
-
-int64_t Argument::Integer(int64_t least, int64_t most) const {
-  const double value = Number();
-  Require(value >= static_cast<double>(least) && value <= static_cast<double>(most),
-          "a number in range");
-  const auto whole = static_cast<int64_t>(value);
-  Require(static_cast<double>(whole) == value, "a whole number");
-  return whole;
 }
 
 std::string Argument::Text() const {

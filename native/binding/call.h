@@ -22,8 +22,19 @@ class Argument {
   bool IsUndefined() const { return value_.IsUndefined(); }
   bool IsAbsent() const { return value_.IsUndefined() || value_.IsNull(); }
   bool Bool() const;
-  double Number() const;
-  int64_t Integer(int64_t least, int64_t most) const;
+  double Number() const {
+    double value = 0;
+    Require(napi_get_value_double(value_.Env(), value_, &value) == napi_ok, "a number");
+    return value;
+  }
+  int64_t Integer(int64_t least, int64_t most) const {
+    const double value = Number();
+    Require(value >= static_cast<double>(least) && value <= static_cast<double>(most),
+            "a number in range");
+    const auto whole = static_cast<int64_t>(value);
+    Require(static_cast<double>(whole) == value, "a whole number");
+    return whole;
+  }
   uint32_t Uint32() const { return static_cast<uint32_t>(Integer(0, UINT32_MAX)); }
   size_t Positive() const { return static_cast<size_t>(Integer(1, INT32_MAX)); }
   uint8_t Byte() const { return static_cast<uint8_t>(Integer(0, UINT8_MAX)); }
@@ -58,9 +69,9 @@ class Argument {
 
  private:
   static void Require(bool holds, const char* what) {
-    if (!holds)
-      Fail(Code::kInvalidArgument, "The addon was given something other than ", what, ".");
+    if (!holds) Refuse(what);
   }
+  [[noreturn]] static void Refuse(const char* what);
 
   Napi::Value value_;
 };
@@ -68,8 +79,7 @@ class Argument {
 // One call from JavaScript.
 class Call {
  public:
-  explicit Call(const Napi::CallbackInfo& info) : info_(info) {
-    session().AwaitSideJob();
+  explicit Call(const Napi::CallbackInfo& info) : info_(info), awaited_(session().AwaitSideJob()) {
     ++session().depth;
   }
   ~Call() { --session().depth; }
@@ -79,6 +89,8 @@ class Call {
 
   Napi::Env env() const { return info_.Env(); }
   Session& session() const { return *static_cast<Session*>(info_.Data()); }
+  // Whether a side job was started since the call before.
+  bool awaited() const { return awaited_; }
   Argument operator[](size_t index) const { return {info_.Env(), info_[index]}; }
 
   // The table whose handle is argument 0.
@@ -91,6 +103,7 @@ class Call {
 
  private:
   const Napi::CallbackInfo& info_;
+  bool awaited_;
 };
 
 // A JavaScript copy of `bytes`.

@@ -85,7 +85,7 @@ void ScanAhead(const Call& call) {
       });
 }
 
-void AwaitSideJob(const Call&) {}
+bool AwaitSideJob(const Call& call) { return call.awaited(); }
 
 void ScanGoOn(const Call& call) {
   call.Table(Use::kRead)->scans.Get(call[1].Uint32())->GoOnAfter(call[2].Uint32());

@@ -33,15 +33,22 @@ class Handles {
 
   // Copy the result if the handle may be removed while it is in use.
   const std::shared_ptr<T>& Get(uint32_t handle) const {
-    const auto found = items_.find(handle);
-    if (found == items_.end()) Fail(Code::kClosed, "The handle is closed.");
-    return found->second;
+    if (recent_ == nullptr || recent_->first != handle) {
+      const auto found = items_.find(handle);
+      if (found == items_.end()) Fail(Code::kClosed, "The handle is closed.");
+      recent_ = &*found;
+    }
+    return recent_->second;
   }
 
-  void Remove(uint32_t handle) { items_.erase(handle); }
+  void Remove(uint32_t handle) {
+    recent_ = nullptr;
+    items_.erase(handle);
+  }
 
  private:
   std::unordered_map<uint32_t, std::shared_ptr<T>> items_;
+  mutable const std::pair<const uint32_t, std::shared_ptr<T>>* recent_ = nullptr;  // From Get.
   uint32_t last_ = 0;
 };
 
@@ -100,10 +107,12 @@ struct Session {
 
   // The side job runs only between calls, since each starts with this. So it has the engine to
   // itself.
-  void AwaitSideJob() {
-    if (lent.empty()) return;
+  // Returns whether there was one.
+  bool AwaitSideJob() {
+    if (lent.empty()) return false;
     side_job.Wait();
     lent.clear();
+    return true;
   }
 
   size_t depth = 0;  // How many calls are under way. A callback or a getter can make another.
