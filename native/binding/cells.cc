@@ -1,9 +1,9 @@
 // The engine's half of turning records into rows, and rows into records.
 
+#include <array>
+
 #include "binding/shapes.h"
 #include "table/fill.h"
-
-#include <array>
 
 namespace xbase::binding {
 namespace {
@@ -12,10 +12,8 @@ bool CellsCut(const Call& call) {
   const size_t stride = call[2].Positive();
   const size_t start = stride * call[3].Uint32();
   const CellCutter cutter(ReadCellFields(call[0]), stride);
-  return !cutter
-              .Cut(call[1].View(start).subspan(start), call[4].Uint32(), call[5].Positive(),
-                   call[6].View())
-              .ascii;
+  const Bytes records = call[1].View(start).subspan(start);
+  return !cutter.Cut(records, call[4].Uint32(), call[5].Positive(), call[6].View()).ascii;
 }
 
 void CellsCutAhead(const Call& call) {
