@@ -1,10 +1,14 @@
-// A long scan of an exclusive table asks for its next batch before it has used up the last.
+// Scans of many batches. On an exclusive table, the next is asked for before the last is used up.
 'use strict';
 
+const fs = require('node:fs');
 const os = require('node:os');
 
 const { Connection } = require('../../dist/remote/client/connection');
+const { Line } = require('../../dist/remote/client/line');
+const { Kind, kindOf } = require('../../dist/remote/wire/frames');
 const { FIELDS, people } = require('../support/people');
+const { poke } = require('../support/scratch');
 const { describeForms, expectFailure, sleep } = require('./support/forms');
 
 const COUNT = 14_000;
@@ -15,6 +19,31 @@ const ROWS = people(COUNT).map(({ ID, NAME, CITY, AMOUNT, BORN, ACTIVE }) => ({
   ...{ PAD1: ID % 1500 === 0 ? 'Zoë €' : '', PAD2: '', PAD3: '', PAD4: '' },
 }));
 const IDS = ROWS.map(({ ID }) => ID);
+
+const { frame } = Line.prototype;
+/** A spy on the frames that reach the client. */
+let frames;
+
+/** Lets one part through, and holds up the frames after it. The result passes those on at once. */
+function holdAfterOnePart() {
+  let held;
+  frames.mockImplementation(function (bytes) {
+    if (held !== undefined) return void held.push(() => frame.call(this, bytes));
+    if (kindOf(bytes) === Kind.part) held = [];
+    frame.call(this, bytes);
+  });
+  return () => {
+    frames.mockImplementation(frame);
+    for (const pass of held.splice(0)) pass();
+  };
+}
+
+/** Takes the first two batches. The third has several parts. */
+async function takeFirstBatches(rows) {
+  const seen = [];
+  while (seen.length < 288) seen.push((await rows.next()).value.ID);
+  return seen;
+}
 
 describeForms(['worker', 'remote'], (open) => {
   let db, table, calls;
@@ -29,12 +58,13 @@ describeForms(['worker', 'remote'], (open) => {
   }
 
   beforeEach(async () => {
+    frames = jest.spyOn(Line.prototype, 'frame');
     db = await open({ access: 'exclusive' });
     table = await db.create('t', { fields: [...FIELDS.slice(0, -1), ...PADDING] });
     await table.appendMany(ROWS);
     calls = jest.spyOn(Connection.prototype, 'call');
   });
-  afterEach(() => calls.mockRestore());
+  afterEach(() => jest.restoreAllMocks());
 
   test('it gives every row once, and keeps to a limit', async () => {
     const seen = [];
@@ -91,5 +121,59 @@ describeForms(['worker', 'remote'], (open) => {
     stop.abort();
     await expectFailure(rows.next(), 'ABORTED');
     expect(await table.recordCount).toBe(COUNT);
+  });
+
+  test.each([
+    ['a table', () => table.rows()],
+    ['a query', () => table.query().where('ID > 0').rows()],
+  ])('the rows of %s come once each while another caller writes', async (_name, rowsOf) => {
+    let reading = true;
+    const writer = (async () => {
+      for (let i = 0; reading; i++) {
+        await table.update(1, { NAME: `name ${i}` });
+        await sleep(i % 3);
+      }
+    })();
+    const seen = [];
+    for await (const { ID } of slowly(rowsOf())) seen.push(ID);
+    reading = false;
+    await writer;
+    expect(seen).toEqual(IDS);
+  });
+
+  test('a batch that is asked for behind a write is not taken for stale', async () => {
+    const rows = table.rows();
+    const seen = await takeFirstBatches(rows);
+    const release = holdAfterOnePart();
+    const write = table.update(1, { NAME: 'changed' });
+    seen.push((await rows.next()).value.ID);
+    const rest = rows.toArray();
+    await sleep(100);
+    release();
+    await write;
+    expect([...seen, ...(await rest).map(({ ID }) => ID)]).toEqual(IDS);
+  });
+
+  test('a row that cannot be made ends it there, though more parts come', async () => {
+    const BAD = 300;
+    await table.update(BAD, { AMOUNT: 123456789.25 });
+    await table.close();
+    poke(table.path, fs.readFileSync(table.path).indexOf('123456789.25'), 'wrong');
+    const onWarning = (message) => {
+      // The reader will now find that it is time to let other work run.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+      queueMicrotask(release);
+      throw new Error(message);
+    };
+    const rows = (await db.open('t', { onWarning })).rows();
+    const seen = await takeFirstBatches(rows);
+    const release = holdAfterOnePart();
+    seen.push((await rows.next()).value.ID);
+    await sleep(100);
+    const read = async () => {
+      for await (const { ID } of rows) seen.push(ID);
+    };
+    await expect(read()).rejects.toThrow('is not a number');
+    expect(seen).toEqual(IDS.slice(0, BAD - 1));
   });
 });

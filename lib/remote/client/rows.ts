@@ -201,7 +201,9 @@ export class RemoteRows<T> implements AsyncRows<T> {
   async #ask(method: Method, args: unknown[]): Promise<void> {
     const scan = this.#scan;
     const onPart = (part: unknown): void => {
-      if (!this.#finished) this.#parts.push(part);
+      // It was read after every write that has been answered, even one that was ahead of this call.
+      scan.state = false;
+      if (!this.#finished && this.#failure === undefined) this.#parts.push(part);
       this.#wake?.();
     };
     // A stream may ask for more from outside the context of the transaction that made it.
