@@ -48,7 +48,7 @@ export class BlockWriter {
   }
 
   /**
-   * Adds a few of the rows from index `first` on, at least one, and returns how many. Only an array
+   * Adds a few of the rows from index `first` on to a block that is not full, and returns how many. Only an array
    * can be read ahead like this: an iterator's owner may expect an error to be about its last row.
    */
   addSome(rows: readonly unknown[], first: number): number {
@@ -64,15 +64,15 @@ export class BlockWriter {
       gatherer?.windowRows ?? FIRST_BLOCK_ROWS,
     );
     if (gatherer !== undefined) {
-      if (gatherer.write({ rows, first, count, bytes, at, memos, blockBytes: this.#blockBytes })) {
-        this.#at = memos.row * this.#length;
-        return memos.row - row;
+      if (!gatherer.write({ rows, first, count, bytes, at, memos, blockBytes: this.#blockBytes })) {
+        memos.row = row;
+        memos.size = size;
       }
-      bytes.fill(this.#writer.blank, at, at + count * this.#length);
-      memos.row = row;
-      memos.size = size;
+      this.#at = memos.row * this.#length;
+      const end = at + count * this.#length;
+      if (this.#at < end) bytes.fill(this.#writer.blank, this.#at, end);
     }
-    for (let i = 0; i < count; i++) if (this.add(rows[first + i])) break;
+    for (let i = memos.row - row; i < count && !this.full; i++) this.add(rows[first + i]);
     return memos.row - row;
   }
 

@@ -24,11 +24,15 @@ export function writeCall({ index }: Field): string {
 }
 
 /**
- * Statements that write `row`. They return false, with the record half written, unless it is plain.
+ * Statements that write `row`. Unless it is plain they run `giveUp`, with the record half written.
  *
  * @param write - Gives statements that write `value`, which is neither null nor undefined.
  */
-export function plainRowSource(fields: readonly Field[], write: (field: Field) => string): string {
+export function plainRowSource(
+  fields: readonly Field[],
+  write: (field: Field) => string,
+  giveUp: string,
+): string {
   const steps = fields.map(
     (field) => `
       value = row[${literal(field.key)}];
@@ -38,10 +42,10 @@ export function plainRowSource(fields: readonly Field[], write: (field: Field) =
       }`,
   );
   return `
-    if (typeof row !== 'object' || row === null) return false;
+    if (typeof row !== 'object' || row === null) ${giveUp}
     let value, given = 0;
     ${steps.join('')}
-    if (given === 0) return false;
+    if (given === 0) ${giveUp}
     for (const key in row) given--;
-    if (given !== 0) return false;`;
+    if (given !== 0) ${giveUp}`;
 }

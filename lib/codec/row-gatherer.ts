@@ -7,12 +7,15 @@ import { type Cell, layOutCells, textSizeOf } from './cells';
 import { generate } from './codegen';
 import type { FieldWriter, WriteSettings } from './field-writers';
 import type { MemoPack } from './memo-pack';
-import { NUDGE } from './number-writers';
+
 import { canBePlain, plainRowSource, writeBindings, writeCall } from './plain-rows';
 import type { Field } from './schema';
 
 /** Small enough for a window's rows, cells and text to stay in the processor's cache. */
 const WINDOW_BYTES = 2 ** 15;
+
+/** A text's cell counts its start in units of this. */
+const LENGTHS = 2 ** 16;
 
 /** Some rows of an array, and the blank records that are for them. */
 export interface Window {
@@ -26,7 +29,7 @@ export interface Window {
   readonly blockBytes: number;
 }
 
-/** Gives the text of the cells, or false unless every row is plain. It counts in `memos.row`. */
+/** Gives the text of the cells, or false if a row is no object. It counts the rows in `memos.row`. */
 type Gather = (window: Window, cells: Float64Array) => string | false;
 
 function cellFor(field: Field): Cell | undefined {
@@ -44,12 +47,11 @@ function sourceOf(cell: Cell, place: number): string {
   const { kind, field } = cell;
   const set = `cells[cell + ${place}] =`;
   let usual = `if (typeof value === 'string' && value.length <= ${textSizeOf(cell)}) {
-    ${set} text.length * 65536 + value.length;
+    ${set} text.length * ${LENGTHS} + value.length;
     text += value;
   }`;
   if (kind === 'logical') usual = `if (typeof value === 'boolean') ${set} +(value === true);`;
-  if (kind === 'number')
-    usual = `if (typeof value === 'number' && value === value) ${set} value * 1e${field.decimals} * ${NUDGE};`;
+  if (kind === 'number') usual = `if (typeof value === 'number' && value === value) ${set} value;`;
   return `${usual} else ${writeCall(field)}`;
 }
 
@@ -104,7 +106,8 @@ export class RowGatherer {
       for (let i = 0; i < count && at + memos.size < blockBytes; i++, memos.row++, at += ${stride}) {
         const row = rows[first + i];
         const cell = i * ${cells.length};
-        ${plainRowSource(fields, write)}
+        const memosBefore = memos.size;
+        ${plainRowSource(fields, write, '{ memos.size = memosBefore; break; }')}
       }
       return text;
     }`;
@@ -113,8 +116,9 @@ export class RowGatherer {
   }
 
   /**
-   * Writes at most `windowRows` rows, and adds their number to `memos.row`. Returns false, with the
-   * records, the memos and that count left half done, unless every row is plain and valid.
+   * Writes at most `windowRows` rows, and adds their number to `memos.row`. It stops at one that is
+   * not plain, whose record it leaves half written. If a row is invalid it returns false, with the
+   * records, the memos and that count all half done.
    */
   write(window: Window): boolean {
     const { bytes, at, memos } = window;
@@ -135,7 +139,7 @@ export class RowGatherer {
         text,
         this.#codePage,
       );
-      if (left !== undefined) this.#writeLeft(window, left);
+      if (left !== undefined) this.#writeLeft(window, left, cells, text);
       return true;
     } catch {
       // A row writer meets the same fault, and knows the row and the field.
@@ -145,13 +149,25 @@ export class RowGatherer {
     }
   }
 
-  #writeLeft({ rows, first, bytes, at, memos }: Window, left: Uint32Array): void {
+  /** The values come from the cells, so that no getter runs again. */
+  #writeLeft(
+    { bytes, at, memos }: Window,
+    left: Uint32Array,
+    cells: Float64Array,
+    text: string,
+  ): void {
     const width = this.#cells.length;
-    for (const cell of left) {
-      const row = Math.floor(cell / width);
-      const { key, index } = this.#cells[cell - row * width]!.field;
-      const value = (rows[first + row] as Record<string, unknown>)[key];
-      this.#writers[index]!(value, bytes, at + row * this.#stride, memos);
+    for (const index of left) {
+      const { kind, field } = this.#cells[index % width]!;
+      const cell = cells[index]!;
+      const start = Math.floor(cell / LENGTHS);
+      const value = kind === 'number' ? cell : text.substring(start, start + (cell % LENGTHS));
+      this.#writers[field.index]!(
+        value,
+        bytes,
+        at + Math.floor(index / width) * this.#stride,
+        memos,
+      );
     }
   }
 }

@@ -79,7 +79,7 @@ function compileQuickWriter(
     fields.length <= MOST_INLINED ? inlineWriter(field, writeCall(field)) : writeCall(field);
   return generate(
     { ...INLINE_BINDINGS, ...writeBindings(fields, writers) },
-    `(row, bytes, at, memos) => { ${plainRowSource(fields, write)} return true; }`,
+    `(row, bytes, at, memos) => { ${plainRowSource(fields, write, 'return false;')} return true; }`,
   ) as QuickWriter | undefined;
 }
 

@@ -12,6 +12,8 @@ namespace xbase {
 class NumberPrinter {
  public:
   NumberPrinter(uint32_t length, uint32_t decimals) : length_(length), decimals_(decimals) {
+    if (decimals > kMostDigits) return;
+    for (uint32_t i = 0; i < decimals; ++i) scale_ *= 10;
     const uint32_t point = decimals > 0 ? 1 : 0;
     for (uint32_t sign = 0; sign < 2; ++sign) {
       if (length <= uint64_t{decimals} + point + sign) continue;
@@ -24,11 +26,11 @@ class NumberPrinter {
     last_whole_ = uint64_t{1} << 8 * (7 - decimals);
   }
 
-  // `units` is the value in units of the last decimal. False, with nothing written, if it is too
-  // large.
-  bool operator()(double units, uint8_t* field) const {
-    const double magnitude = std::fabs(units) + 0.5;
-    const bool negative = units < 0 && magnitude >= 1;
+  // False, with nothing written, if the value is too large.
+  bool operator()(double value, uint8_t* field) const {
+    constexpr double kNudge = 1 + 0x1p-51;
+    const double magnitude = std::fabs(value * scale_ * kNudge) + 0.5;
+    const bool negative = value < 0 && magnitude >= 1;
     if (!(magnitude < limits_[negative ? 1 : 0])) return false;
     const auto whole = static_cast<uint64_t>(static_cast<int64_t>(magnitude));
     uint8_t* const end = field + length_;
@@ -71,6 +73,7 @@ class NumberPrinter {
 
   uint32_t length_;
   uint32_t decimals_;
+  double scale_ = 1;
   std::array<double, 2> limits_{};  // Without and with a minus sign.
   uint64_t word_limit_ = 0;
   uint64_t last_whole_ = 0;  // The lowest bit of the byte that has the last whole digit.

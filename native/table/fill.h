@@ -7,7 +7,7 @@
 // Does the byte-by-byte part of turning rows into records, as cells.h does the other way. Here a
 // cell is a double, which is NaN where there is nothing to store:
 //
-//   kNumber   The value in units of the last decimal, not yet rounded.
+//   kNumber   The value.
 //   kText     Its length, plus 65,536 times its start in the text that comes with the cells.
 //   kDate     As kText, for YYYY-MM-DD.
 //   kLogical  0 or 1.

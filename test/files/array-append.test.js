@@ -104,6 +104,29 @@ test('an array with an iterator of its own is iterated', () => {
   expect([...table.rows()]).toEqual([{ ID: 7 }]);
 });
 
+test('the getters of plain rows run once each, whatever their values and neighbours', () => {
+  const fields = [
+    { name: 'ID', type: 'N', length: 18 },
+    { name: 'TEXT', type: 'C', length: 9 },
+  ];
+  const table = database().create('t', { fields, encoding: 'utf-8' });
+  let reads = 0;
+  const counted = {
+    get ID() {
+      return 1e15 + ++reads;
+    },
+    get TEXT() {
+      return `é${++reads}`;
+    },
+  };
+  table.appendMany(Array(200).fill(counted).with(100, { id: 0 }));
+  const wanted = Array.from({ length: 199 }, (_, i) => ({
+    ID: 1e15 + 2 * i + 1,
+    TEXT: `é${2 * i + 2}`,
+  }));
+  expect([...table.rows()]).toEqual(wanted.toSpliced(100, 0, { ID: 0, TEXT: '' }));
+});
+
 test('an iterator is not read past the row that is refused', () => {
   const table = database().create('t', { fields: FIELDS });
   const rows = numbered(500).with(300, { ID: 1e12 }).values();
