@@ -22,6 +22,14 @@ export function sourcesOf(root: Node): Set<number> {
   return sources;
 }
 
+/** Where in their records the fields that `root` reads lie. What is no field counts as 0. */
+export function offsetsRead(root: Node): number[] {
+  const offsets = [];
+  for (const node of postOrder(root))
+    if (sourceOf(node) !== undefined) offsets.push(node.operands![1] ?? 0);
+  return offsets;
+}
+
 export function uses(root: Node, ...ops: OpName[]): boolean {
   return postOrder(root).some(({ op }) => ops.includes(op));
 }

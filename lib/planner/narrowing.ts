@@ -15,7 +15,7 @@ export type TagTree =
 const FEW_RECORDS = 32;
 
 function matchAll(bounds: readonly Bounds[], tags: UsableTags): TagTree[] {
-  const matches = tags.keys.flatMap((key) => matchTag(key, bounds) ?? []);
+  const matches = tags.keysFor(bounds).flatMap((key) => matchTag(key, bounds) ?? []);
   matches.sort(
     (a, b) =>
       b.bounds.length - a.bounds.length ||

@@ -6,15 +6,14 @@ import { type Node, op, opWith } from '../expression/term';
 import { native } from '../native';
 import type { TableCore } from '../table/core';
 import type { OpenTag } from '../tags/tag-set';
-import { boundsOf, type Formula, readCondition } from './formula';
-import { fold, operandsOf, signatureOf } from './graph';
+import { type Bounds, boundsOf, type Formula, readCondition } from './formula';
+import { fold, offsetsRead, operandsOf, signatureOf } from './graph';
 import { includes } from './intervals';
 import { keyOf, type TagKey } from './tag-keys';
 
 export const NOT_DELETED = op('not', opWith('fieldByteIs', [0, 0, 1, DELETED_MARK]));
 
 export class UsableTags {
-  readonly keys: readonly TagKey[];
   /** Why each tag that would have been of use was passed over. */
   readonly refusals = new Map<OpenTag, string>();
   readonly #core: TableCore;
@@ -27,7 +26,22 @@ export class UsableTags {
     this.#core = core;
     this.#conditions = conditions;
     this.#formula = formula;
-    this.keys = core.tags.all.flatMap((tag) => keyOf(tag) ?? []);
+  }
+
+  get keys(): TagKey[] {
+    return this.#core.tags.all.flatMap((tag) => keyOf(tag) ?? []);
+  }
+
+  /** Those that share a field with one of `bounds`. The rest are not worth analysing. */
+  keysFor(bounds: readonly Bounds[]): TagKey[] {
+    const bounded = new Set<number>();
+    for (const { subject } of bounds)
+      for (const offset of offsetsRead(subject)) bounded.add(offset);
+    return this.#core.tags.all.flatMap((tag) => {
+      const shares =
+        tag.plan && offsetsRead(tag.plan.key.node).some((offset) => bounded.has(offset));
+      return (shares === true ? keyOf(tag) : undefined) ?? [];
+    });
   }
 
   accepts(key: TagKey): boolean {
