@@ -1,6 +1,7 @@
 // Every call that takes a handle passes through here. It checks the handle and the sticky error,
 // turns failures into codes, and diverts the calls of a connected engine instance.
 
+import { generate, literal } from '../codec/codegen';
 import { e4parm, e4parmNull, e4struct } from './error-codes';
 import { Handle, LocalHandle } from './handle';
 import { toRefusal } from './refusal';
@@ -64,6 +65,29 @@ function report(
   return failed === -1 ? code : failed;
 }
 
+/** The functions that a loop calls for every record. */
+const HOT = /^(f4|d4skip$)/;
+
+/** Puts the usual case of `call` in code of its own, into which V8 can inline `run`. */
+function hasten(
+  name: string,
+  kind: unknown,
+  failed: Failed,
+  run: Callable,
+  call: Callable,
+): Callable {
+  const source = `(handle, a, b, c, d, e) => {
+    if (handle?.constructor !== kind || handle.closed || handle.link !== undefined || handle.code.settings.errorCode < 0)
+      return call(handle, a, b, c, d, e);
+    try {
+      return run(handle, a, b, c, d, e);
+    } catch (error) {
+      return report(${literal(name)}, handle, error, failed);
+    }
+  }`;
+  return (generate({ kind, failed, run, call, report }, source) as Callable | undefined) ?? call;
+}
+
 /** Makes the public function `name` out of `body`. */
 export function entry<H extends LocalHandle, Args extends unknown[], Result, F extends Failed>(
   name: string,
@@ -89,5 +113,5 @@ export function entry<H extends LocalHandle, Args extends unknown[], Result, F e
     }
   };
   functions.set(name, call);
-  return call as never;
+  return (HOT.test(name) ? hasten(name, kind, failed, run, call) : call) as never;
 }
