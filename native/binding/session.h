@@ -106,8 +106,7 @@ struct Session {
   Napi::FunctionReference make_error;
 
   // The side job runs only between calls, since each starts with this. So it has the engine to
-  // itself.
-  // Returns whether there was one.
+  // itself. Returns whether there was one.
   bool AwaitSideJob() {
     if (lent.empty()) return false;
     side_job.Wait();
