@@ -115,20 +115,22 @@ TEST_CASE("a scan that reads ahead on another thread gives each record once") {
   const std::unique_ptr<Scan> scan = ScanRecords(book.table, {}, false);
   std::vector<uint32_t> recnos(700);
   Buffer records(recnos.size() * kLength);
-  Buffer cells(recnos.size() * 8);
-  const CellCutter amounts({{CellKind::kNumber, kAmountAt, kAmountLength, 0, 0, 0}}, kLength);
+  Buffer cells(recnos.size() * (8 + kKeyLength));
+  const CellCutter keys({{CellKind::kText, 1, kKeyLength, 0, 0, 0}}, kLength);
+  Bytes last_key;
   std::vector<uint32_t> seen;
   SideJob job;
   for (size_t count = scan->Next(0, recnos, records.data()); count > 0;) {
     seen.insert(seen.end(), recnos.data(), recnos.data() + count);
     job.Start([&] {
       count = scan->ReadAhead(seen.back(), recnos, records.data());
-      amounts.Cut(records, static_cast<uint32_t>(count), 1, cells);
+      last_key = keys.Cut(records, static_cast<uint32_t>(count), 1, cells).last;
     });
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
     job.Wait();
     if (count > 0) {
-      CHECK(LoadLe<double>(cells.data()) == (recnos[0] - 1) * 7919 % 1000003 % 977);
+      CHECK(std::string(AsText(last_key)) ==
+            std::to_string((recnos[count - 1] - 1) * 7919 % 1000003));
       continue;
     }
     scan->GoOnAfter(seen.back());
