@@ -106,7 +106,8 @@ export class RowWriter {
   readonly #writers: FieldWriter[] = [];
   readonly #quick: QuickWriter | undefined;
   readonly #settings: WriteSettings;
-  #gatherer: RowGatherer | undefined;
+  /** Null once it is known that there can be none. */
+  #gatherer: RowGatherer | null | undefined;
 
   constructor(schema: Schema, settings: WriteSettings) {
     this.#schema = schema;
@@ -119,7 +120,9 @@ export class RowWriter {
   /** For many rows at once. Undefined where it would be of no use. */
   get gatherer(): RowGatherer | undefined {
     const { fields, recordLength } = this.#schema;
-    return (this.#gatherer ??= RowGatherer.of(fields, this.#writers, recordLength, this.#settings));
+    if (this.#gatherer === undefined)
+      this.#gatherer = RowGatherer.of(fields, this.#writers, recordLength, this.#settings) ?? null;
+    return this.#gatherer ?? undefined;
   }
 
   /** Writes `row` over the blank record at `at`. `$deleted` is honoured and `$recno` ignored. */

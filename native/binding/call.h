@@ -131,7 +131,6 @@ class Exports {
   template <auto function>
   static Napi::Value Guarded(const Napi::CallbackInfo& info) {
     const Call call(info);
-
     try {
       if constexpr (std::is_void_v<decltype(function(call))>) {
         function(call);

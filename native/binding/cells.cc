@@ -87,7 +87,6 @@ Napi::Value CellsFill(const Call& call) {
 
 void ExportCells(Exports& exports) {
   exports.Add<CellsCut>("cellsCut");
-
   exports.Add<CellsCutAhead>("cellsCutAhead");
   exports.Add<CellsCutter>("cellsCutter");
   exports.Add<CellsFill>("cellsFill");

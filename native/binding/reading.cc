@@ -1,8 +1,7 @@
 // Records, memos, scans and tag cursors.
 
-#include "binding/shapes.h"
-
 #include "base/parallel.h"
+#include "binding/shapes.h"
 
 namespace xbase::binding {
 namespace {
@@ -159,12 +158,10 @@ void ExportReading(Exports& exports) {
   exports.Add<RecordRead>("recordRead");
   exports.Add<RecordsRead>("recordsRead");
   exports.Add<MemoRead>("memoRead");
-
   exports.Add<ScanOpen>("scanOpen");
   exports.Add<ScanNext>("scanNext");
   exports.Add<ScanCanReadAhead>("scanCanReadAhead");
   exports.Add<ScanAhead>("scanAhead");
-
   exports.Add<AwaitSideJob>("awaitSideJob");
   exports.Add<ScanGoOn>("scanGoOn");
   exports.Add<ScanClose>("scanClose");

@@ -33,22 +33,15 @@ class Handles {
 
   // Copy the result if the handle may be removed while it is in use.
   const std::shared_ptr<T>& Get(uint32_t handle) const {
-    if (recent_ == nullptr || recent_->first != handle) {
-      const auto found = items_.find(handle);
-      if (found == items_.end()) Fail(Code::kClosed, "The handle is closed.");
-      recent_ = &*found;
-    }
-    return recent_->second;
+    const auto found = items_.find(handle);
+    if (found == items_.end()) Fail(Code::kClosed, "The handle is closed.");
+    return found->second;
   }
 
-  void Remove(uint32_t handle) {
-    recent_ = nullptr;
-    items_.erase(handle);
-  }
+  void Remove(uint32_t handle) { items_.erase(handle); }
 
  private:
   std::unordered_map<uint32_t, std::shared_ptr<T>> items_;
-  mutable const std::pair<const uint32_t, std::shared_ptr<T>>* recent_ = nullptr;  // From Get.
   uint32_t last_ = 0;
 };
 
