@@ -175,6 +175,25 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
   ): void;
   bulkBegin(table: number): void;
   bulkAdd(table: number, records: Uint8Array, count: number, memos: Uint8Array | undefined): void;
+  /**
+   * Starts another thread on `cellsFill` and `bulkAdd`, after which it makes the records `blank` again.
+   * Leave the arrays alone until the next call of the addon, which waits for that thread.
+   *
+   * @param text - In UTF-16.
+   * @param outcome - Gets 1 if all that was done. With 0 the caller does it, and so meets any failure.
+   */
+  bulkFillAhead(
+    table: number,
+    records: Uint8Array,
+    count: number,
+    memos: Uint8Array | undefined,
+    fields: Uint32Array,
+    cells: Float64Array,
+    text: Uint8Array,
+    codePage: Uint8Array | undefined,
+    blank: Uint8Array,
+    outcome: Uint32Array,
+  ): void;
   /** Returns the first new record's number. */
   bulkCommit(table: number, progress: Progress): number;
   bulkAbort(table: number): void;

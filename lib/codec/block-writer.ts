@@ -18,10 +18,14 @@ export class BlockWriter {
   readonly #memos = new MemoPack();
   #block: Buffer;
   #at = 0;
-  #before = 0;
+  #before: number;
 
-  /** @param path - The table's, for errors. */
-  constructor(writer: RowWriter, path: string, blockBytes: number) {
+  /**
+   * @param path - The table's, for errors.
+   * @param before - How many rows have been appended in another way.
+   */
+  constructor(writer: RowWriter, path: string, blockBytes: number, before = 0) {
+    this.#before = before;
     this.#writer = writer;
     this.#path = path;
     this.#length = writer.blank.length;
@@ -57,17 +61,14 @@ export class BlockWriter {
     const bytes = this.#block;
     const at = this.#at;
     const memos = this.#memos;
-    const { row, size } = memos;
+    const { row } = memos;
     const count = Math.min(
       rows.length - first,
       (bytes.length - at) / this.#length,
       gatherer?.windowRows ?? FIRST_BLOCK_ROWS,
     );
     if (gatherer !== undefined) {
-      if (!gatherer.write({ rows, first, count, bytes, at, memos, blockBytes: this.#blockBytes })) {
-        memos.row = row;
-        memos.size = size;
-      }
+      gatherer.write({ rows, first, count, bytes, at, memos, blockBytes: this.#blockBytes });
       this.#at = memos.row * this.#length;
       const end = at + count * this.#length;
       if (this.#at < end) bytes.fill(this.#writer.blank, this.#at, end);

@@ -33,6 +33,12 @@ export class MemoPack {
     this.size = end;
   }
 
+  /** Returns to an earlier `row` and `size`. */
+  goBack(row: number, size: number): void {
+    this.row = row;
+    this.size = size;
+  }
+
   /** Empties the pack. The result lasts until the next `add`, and is undefined if there were no memos. */
   take(): Uint8Array | undefined {
     if (this.size === 0) return undefined;

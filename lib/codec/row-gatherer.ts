@@ -17,20 +17,24 @@ const WINDOW_BYTES = 2 ** 15;
 /** A text's cell counts its start in units of this. */
 const LENGTHS = 2 ** 16;
 
-/** Some rows of an array, and the blank records that are for them. */
-export interface Window {
-  readonly rows: readonly unknown[];
-  readonly first: number;
-  readonly count: number;
+/** Blank records, from `at` on. */
+interface Records {
   readonly bytes: Buffer;
   readonly at: number;
   readonly memos: MemoPack;
+}
+
+/** Some rows of an array, and the records that are for them. */
+export interface Window extends Records {
+  readonly rows: readonly unknown[];
+  readonly first: number;
+  readonly count: number;
   /** The window ends early once all the records and memos take this many bytes. */
   readonly blockBytes: number;
 }
 
-/** Gives the text of the cells, or false if a row is no object. It counts the rows in `memos.row`. */
-type Gather = (window: Window, cells: Float64Array) => string | false;
+/** Gives the text of the cells. It counts the rows in `memos.row`, and takes none if one is no object. */
+type Gather = (window: Window, cells: Float64Array, textAt: number) => string;
 
 function cellFor(field: Field): Cell | undefined {
   const { storage, length, decimals, binary } = field;
@@ -47,7 +51,7 @@ function sourceOf(cell: Cell, place: number): string {
   const { kind, field } = cell;
   const set = `cells[cell + ${place}] =`;
   let usual = `if (typeof value === 'string' && value.length <= ${textSizeOf(cell)}) {
-    ${set} text.length * ${LENGTHS} + value.length;
+    ${set} (textAt + text.length) * ${LENGTHS} + value.length;
     text += value;
   }`;
   if (kind === 'logical') usual = `if (typeof value === 'boolean') ${set} +(value === true);`;
@@ -57,12 +61,16 @@ function sourceOf(cell: Cell, place: number): string {
 
 export class RowGatherer {
   readonly windowRows: number;
+  /** How many cells a row has, and the most text. */
+  readonly width: number;
+  readonly textSize: number;
+  /** These two are for `cellsFill`. */
+  readonly layout: Uint32Array;
+  readonly codePage: Uint8Array | undefined;
   readonly #gather: Gather;
   readonly #cells: readonly Cell[];
-  readonly #layout: Uint32Array;
   readonly #writers: readonly FieldWriter[];
   readonly #stride: number;
-  readonly #codePage: Uint8Array | undefined;
   /** Lent out while in use, since a getter of the caller's row may itself append. */
   #spare: Float64Array | undefined;
 
@@ -74,12 +82,14 @@ export class RowGatherer {
     { encoding, onNonAscii }: WriteSettings,
   ) {
     this.windowRows = Math.ceil(WINDOW_BYTES / Math.max(stride, 8 * cells.length));
+    this.width = cells.length;
+    this.textSize = cells.reduce((sum, cell) => sum + textSizeOf(cell), 0);
+    this.layout = layOutCells(cells);
+    this.codePage = onNonAscii === undefined ? encoding.bytes : undefined;
     this.#gather = gather;
     this.#cells = cells;
-    this.#layout = layOutCells(cells);
     this.#writers = writers;
     this.#stride = stride;
-    this.#codePage = onNonAscii === undefined ? encoding.bytes : undefined;
   }
 
   /**
@@ -100,8 +110,8 @@ export class RowGatherer {
       return place < 0 ? writeCall(field) : sourceOf(cells[place]!, place);
     };
     // The first loop is so short that the processor fetches many rows from memory at once.
-    const source = `({ rows, first, count, bytes, at, memos, blockBytes }, cells) => {
-      for (let i = 0; i < count; i++) if (typeof rows[first + i] !== 'object') return false;
+    const source = `({ rows, first, count, bytes, at, memos, blockBytes }, cells, textAt) => {
+      for (let i = 0; i < count; i++) if (typeof rows[first + i] !== 'object') return '';
       let text = '';
       for (let i = 0; i < count && at + memos.size < blockBytes; i++, memos.row++, at += ${stride}) {
         const row = rows[first + i];
@@ -117,46 +127,66 @@ export class RowGatherer {
 
   /**
    * Writes at most `windowRows` rows, and adds their number to `memos.row`. It stops at one that is
-   * not plain, whose record it leaves half written. If a row is invalid it returns false, with the
-   * records, the memos and that count all half done.
+   * not plain, whose record it leaves half written. If a row is invalid it adds none, and leaves all
+   * their records so.
    */
-  write(window: Window): boolean {
-    const { bytes, at, memos } = window;
-    const stride = this.#stride;
-    const cells = this.#spare ?? new Float64Array(this.windowRows * this.#cells.length);
-    const before = memos.row;
+  write(window: Window): void {
+    const { memos } = window;
+    const { row, size } = memos;
+    const cells = this.#spare ?? new Float64Array(this.windowRows * this.width);
     this.#spare = undefined;
+    const text = this.gather(window, cells, 0);
+    if (!this.fill(window, memos.row - row, cells, text)) memos.goBack(row, size);
+    this.#spare = cells;
+  }
+
+  /**
+   * The half of {@link RowGatherer.write} that reads the rows. It gives the text of their cells.
+   *
+   * @param textAt - Where that will start in the text that is given to {@link RowGatherer.fill}.
+   */
+  gather(window: Window, cells: Float64Array, textAt: number): string {
+    const { row, size } = window.memos;
     try {
-      const text = this.#gather(window, cells.fill(NaN));
-      if (text === false) return false;
+      return this.#gather(window, cells.fill(NaN), textAt);
+    } catch {
+      // A row writer meets the same fault, and knows the row and the field.
+      window.memos.goBack(row, size);
+      return '';
+    }
+  }
+
+  /** The other half, for `count` rows. False if a value is invalid. */
+  fill(records: Records, count: number, cells: Float64Array, text: string): boolean {
+    const stride = this.#stride;
+    const { bytes, at } = records;
+    const { layout, codePage } = this;
+    try {
       const left = native.cellsFill(
-        this.#layout,
+        layout,
         bytes,
         stride,
         at / stride,
-        memos.row - before,
+        count,
         cells,
         text,
-        this.#codePage,
+        codePage,
       );
-      if (left !== undefined) this.#writeLeft(window, left, cells, text);
+      if (left !== undefined) this.#writeLeft(records, left, cells, text);
       return true;
     } catch {
-      // A row writer meets the same fault, and knows the row and the field.
       return false;
-    } finally {
-      this.#spare = cells;
     }
   }
 
   /** The values come from the cells, so that no getter runs again. */
   #writeLeft(
-    { bytes, at, memos }: Window,
+    { bytes, at, memos }: Records,
     left: Uint32Array,
     cells: Float64Array,
     text: string,
   ): void {
-    const width = this.#cells.length;
+    const { width } = this;
     for (const index of left) {
       const { kind, field } = this.#cells[index % width]!;
       const cell = cells[index]!;

@@ -6,6 +6,7 @@ import { show } from '../base/wording';
 import { BlockWriter, isPlainArray } from '../codec/block-writer';
 import { Patch } from '../codec/row-writer';
 import { native } from '../native';
+import { appendAhead } from './append-ahead';
 import type { TableCore } from './core';
 import { reportDiscrepancy } from './locks';
 
@@ -60,19 +61,23 @@ export class Writes {
         `${core.path}: appendMany takes an array or another synchronous iterable of rows, not ${show(rows)}.`,
       );
     }
-    return this.appendBlocks((add) => {
-      const blocks = new BlockWriter(core.writer, core.path, BLOCK_BYTES);
+    let ahead = 0;
+    const rest = this.appendBlocks((add) => {
+      const plain = isPlainArray(rows);
+      if (plain) ahead = appendAhead(core, rows);
+      const blocks = new BlockWriter(core.writer, core.path, BLOCK_BYTES, ahead);
       const send = (records: Buffer, memos: Uint8Array | undefined): void => {
         if (records.length > 0) add(records, records.length / core.schema.recordLength, memos);
       };
-      if (isPlainArray(rows)) {
-        for (let next = 0; next < rows.length;) {
+      if (plain) {
+        for (let next = ahead; next < rows.length;) {
           next += blocks.addSome(rows, next);
           if (blocks.full) blocks.take(send);
         }
       } else for (const row of rows) if (blocks.add(row)) blocks.take(send);
       blocks.take(send);
     }, onProgress);
+    return ahead + rest;
   }
 
   /** As {@link appendMany}, for a `source` that has its records as bytes already. */

@@ -112,7 +112,9 @@ std::vector<Argument> Argument::Items() const {
 void Call::StartSideJob(std::initializer_list<size_t> lent, std::function<void()> job) const {
   // A callback returns to the call that made it, which would not wait.
   if (session().depth > 1) return;
-  for (const size_t index : lent) session().lent.push_back((*this)[index].Keep());
+  for (const size_t index : lent) {
+    if (!(*this)[index].IsUndefined()) session().lent.push_back((*this)[index].Keep());
+  }
   session().side_job.Start([job = std::move(job)] { Attempt(job); });
 }
 

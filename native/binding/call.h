@@ -48,6 +48,8 @@ class Argument {
   MutableBytes View(size_t least = 0) const;
   std::span<uint32_t> Words(size_t least = 0) const;
   std::span<double> Numbers(size_t least) const;
+  // As View, and empty for undefined.
+  Bytes OptionalView() const { return IsUndefined() ? Bytes() : View(); }
   // Keeps an object from being collected.
   Napi::ObjectReference Keep() const;
   // A number, a Uint8Array of text, or null.

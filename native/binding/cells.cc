@@ -74,7 +74,7 @@ Napi::Value CellsFill(const Call& call) {
   const size_t count = call[4].Uint32();
   const std::u16string text = call[6].WideText();
   const RowCells rows{call[5].Numbers(count * fields.size()).first(count * fields.size()), text,
-                      call[7].IsUndefined() ? Bytes() : call[7].View()};
+                      call[7].OptionalView()};
   const std::vector<uint32_t> left = FillRecords(
       fields, rows, call[1].View(start + stride * count).subspan(start, stride * count), stride);
   if (left.empty()) return call.env().Undefined();

@@ -4,6 +4,8 @@
 
 #include "binding/shapes.h"
 
+#include "table/fill.h"
+
 namespace xbase::binding {
 namespace {
 
@@ -12,17 +14,15 @@ Bytes OneRecord(const TableUse& use, const Argument& buffer) {
   return buffer.View(length).first(length);
 }
 
-Bytes Memos(const Argument& buffer) { return buffer.IsUndefined() ? Bytes() : buffer.View(); }
-
 uint32_t RecordAppend(const Call& call) {
   const TableUse use = call.Table(Use::kChange);
-  return use->writer.Append(OneRecord(use, call[1]), Memos(call[2]));
+  return use->writer.Append(OneRecord(use, call[1]), call[2].OptionalView());
 }
 
 void RecordUpdate(const Call& call) {
   const TableUse use = call.Table(Use::kChange);
   use->writer.Update(call[1].Uint32(), OneRecord(use, call[2]), OneRecord(use, call[3]),
-                     Memos(call[4]));
+                     call[4].OptionalView());
 }
 
 void BulkBegin(const Call& call) {
@@ -30,9 +30,13 @@ void BulkBegin(const Call& call) {
   use->bulk = std::make_unique<BulkAppend>(*use);
 }
 
+void RequireBulk(const TableUse& use) {
+  if (!use->bulk) Fail(Code::kClosed, use->table.path(), ": no appendMany is under way.");
+}
+
 // Takes the append out of the table's hands, so that an exception ends it.
 std::unique_ptr<BulkAppend> TakeBulk(const TableUse& use) {
-  if (!use->bulk) Fail(Code::kClosed, use->table.path(), ": no appendMany is under way.");
+  RequireBulk(use);
   return std::move(use->bulk);
 }
 
@@ -40,8 +44,37 @@ void BulkAdd(const Call& call) {
   const TableUse use = call.Table(Use::kRead);
   std::unique_ptr<BulkAppend> bulk = TakeBulk(use);
   const size_t size = size_t{call[2].Uint32()} * use->table.records().length();
-  bulk->Add(call[1].View(size).first(size), Memos(call[3]));
+  bulk->Add(call[1].View(size).first(size), call[3].OptionalView());
   use->bulk = std::move(bulk);
+}
+
+// A Uint8Array of UTF-16.
+std::u16string_view WideView(const Argument& buffer) {
+  const Bytes bytes = buffer.View();
+  if (std::bit_cast<uintptr_t>(bytes.data()) % sizeof(char16_t) != 0)
+    Fail(Code::kInvalidArgument, "The text is not aligned.");
+  return {std::bit_cast<const char16_t*>(bytes.data()), bytes.size() / sizeof(char16_t)};
+}
+
+void BulkFillAhead(const Call& call) {
+  const TableUse use = call.Table(Use::kRead);
+  RequireBulk(use);
+  const Bytes blank = OneRecord(use, call[8]);
+  const size_t count = call[2].Uint32();
+  const MutableBytes records = call[1].View(count * blank.size()).first(count * blank.size());
+  const std::vector<CellField> fields = ReadCellFields(call[4]);
+  const RowCells rows{call[5].Numbers(count * fields.size()).first(count * fields.size()),
+                      WideView(call[6]), call[7].OptionalView()};
+  const std::span<uint32_t> outcome = call[9].Words(1);
+  outcome[0] = 0;
+  call.StartSideJob({1, 3, 5, 6, 7, 8, 9},
+                    [=, bulk = use->bulk.get(), memos = call[3].OptionalView()] {
+                      if (!FillRecords(fields, rows, records, blank.size()).empty()) return;
+                      bulk->Add(records, memos);
+                      for (size_t at = 0; at < records.size(); at += blank.size())
+                        CopyShort(&records[at], blank.data(), blank.size());
+                      outcome[0] = 1;
+                    });
 }
 
 uint32_t BulkCommit(const Call& call) {
@@ -60,6 +93,7 @@ void ExportWriting(Exports& exports) {
   exports.Add<RecordUpdate>("recordUpdate");
   exports.Add<BulkBegin>("bulkBegin");
   exports.Add<BulkAdd>("bulkAdd");
+  exports.Add<BulkFillAhead>("bulkFillAhead");
   exports.Add<BulkCommit>("bulkCommit");
   exports.Add<BulkAbort>("bulkAbort");
 }

@@ -22,6 +22,16 @@ void BulkAppend::Begin() {
 }
 
 void BulkAppend::Add(MutableBytes records, Bytes memos) {
+  if (failure_) std::rethrow_exception(failure_);
+  try {
+    StageOrHold(records, memos);
+  } catch (...) {
+    failure_ = std::current_exception();
+    throw;
+  }
+}
+
+void BulkAppend::StageOrHold(MutableBytes records, Bytes memos) {
   const size_t count = records.size() / table_.records().length();
   if (count > UINT32_MAX - added_) Fail(Code::kLimit, table_.path(), ": too many records.");
   added_ += static_cast<uint32_t>(count);
@@ -69,6 +79,7 @@ void BulkAppend::StageWaiting() {
 }
 
 uint32_t BulkAppend::Commit(const Progress& progress) {
+  if (failure_) std::rethrow_exception(failure_);
   RecordFile& records = table_.records();
   if (added_ == 0) return table_.Count() + 1;
   if (spooling_) spooling_->Finish();

@@ -16,7 +16,8 @@ class BulkAppend {
   // `table` must outlive this.
   explicit BulkAppend(OpenTable& table);
 
-  // `records` may be changed. `memos` is as for UnpackMemos.
+  // `records` may be changed. `memos` is as for UnpackMemos. Once it has thrown, it and Commit
+  // throw the same again.
   void Add(MutableBytes records, Bytes memos);
 
   // Returns the number of the first new record.
@@ -31,10 +32,12 @@ class BulkAppend {
   };
 
   void Begin();
+  void StageOrHold(MutableBytes records, Bytes memos);
   void Stage(MutableBytes records, Bytes memos);
   void StageWaiting();
 
   OpenTable& table_;
+  std::exception_ptr failure_;
   uint32_t added_ = 0;
   uint32_t staged_ = 0;
   std::vector<Waiting> waiting_;

@@ -13,6 +13,9 @@ namespace {
 // Up to this length a field is written whole, with no branch on the size of its text.
 constexpr size_t kLongestBlended = 32;
 
+// So many bytes of records stay in the processor's cache from one column to the next.
+constexpr size_t kSheetBytes = size_t{32} << 10;
+
 void Require(bool holds) {
   if (!holds) Fail(Code::kInvalidArgument, "The cells do not match their records.");
 }
@@ -83,10 +86,11 @@ bool PutDate(Bytes text, uint8_t* field) {
   return true;
 }
 
-// Cells and their records.
+// Some rows' cells and records.
 struct Sheet {
-  const double* cells;
+  const double* cells;  // Of all rows.
   size_t width;
+  size_t first_row;
   MutableBytes records;
   size_t stride;
 
@@ -94,7 +98,7 @@ struct Sheet {
   template <typename Put>
   void FillColumn(size_t column, CellField field, std::vector<uint32_t>& left, Put put) const {
     const Sheet own = *this;  // The compiler must assume that a store of bytes changes members.
-    for (size_t at = 0, index = column; at < own.records.size();
+    for (size_t at = 0, index = own.first_row * own.width + column; at < own.records.size();
          at += own.stride, index += own.width) {
       const double cell = own.cells[index];
       if (std::isnan(cell)) continue;
@@ -107,18 +111,8 @@ struct Sheet {
   }
 };
 
-}  // namespace
-
-std::vector<uint32_t> FillRecords(std::span<const CellField> fields, const RowCells& rows,
-                                  MutableBytes records, size_t stride) {
-  RequireInRecord(fields, stride);
-  Require(rows.cells.size() == records.size() / stride * fields.size() &&
-          records.size() % stride == 0);
-  const Buffer stored = Encode(rows.text, rows.code_page);
-  const Bytes all(stored.data(), rows.text.size());
-  const bool has_gaps = HasNul(all);
-  const Sheet sheet{rows.cells.data(), fields.size(), records, stride};
-  std::vector<uint32_t> left;
+void FillSheet(const Sheet& sheet, std::span<const CellField> fields, Bytes all, bool has_gaps,
+               std::vector<uint32_t>& left) {
   for (size_t column = 0; column < fields.size(); ++column) {
     const CellField field = fields[column];
     const auto fill = [&](auto put) { sheet.FillColumn(column, field, left, put); };
@@ -134,6 +128,24 @@ std::vector<uint32_t> FillRecords(std::span<const CellField> fields, const RowCe
         return !(has_gaps && HasNul(text)) && PutText(text, {out, field.length});
       });
     }
+  }
+}
+
+}  // namespace
+
+std::vector<uint32_t> FillRecords(std::span<const CellField> fields, const RowCells& rows,
+                                  MutableBytes records, size_t stride) {
+  RequireInRecord(fields, stride);
+  const size_t count = records.size() / stride;
+  Require(rows.cells.size() == count * fields.size() && records.size() % stride == 0);
+  const Buffer stored = Encode(rows.text, rows.code_page);
+  const Bytes all(stored.data(), rows.text.size());
+  const bool has_gaps = HasNul(all);
+  const size_t sheet_rows = CeilDiv(kSheetBytes, stride);
+  std::vector<uint32_t> left;
+  for (size_t row = 0; row < count; row += sheet_rows) {
+    const MutableBytes some = records.subspan(row * stride, std::min(sheet_rows, count - row) * stride);
+    FillSheet({rows.cells.data(), fields.size(), row, some, stride}, fields, all, has_gaps, left);
   }
   return left;
 }

@@ -1,0 +1,127 @@
+// Appends the rows of a long array on two threads. While this one gathers the cells of a block, the
+// other lays out the records of the block before and adds them to the table.
+
+import { MemoPack } from '../codec/memo-pack';
+import type { RowGatherer } from '../codec/row-gatherer';
+import { native } from '../native';
+import type { TableCore } from './core';
+
+/** For the records of a block with their memos, and again for its cells. */
+const BLOCK_BYTES = 2 ** 19;
+/** Fewer blocks are not worth a thread. */
+const LEAST_BLOCKS = 4;
+
+class Block {
+  /** The index of its first row. */
+  first = 0;
+  count = 0;
+  readonly #core: TableCore;
+  readonly #gatherer: RowGatherer;
+  readonly #room: number;
+  readonly #bytes: Buffer;
+  readonly #memos = new MemoPack();
+  readonly #cells: Float64Array;
+  /** In UTF-16. */
+  readonly #text: Buffer;
+  readonly #outcome = new Uint32Array(1);
+  #textEnd = 0;
+  #packed: Uint8Array | undefined;
+
+  constructor(core: TableCore, gatherer: RowGatherer, room: number) {
+    const { blank } = core.writer;
+    this.#core = core;
+    this.#gatherer = gatherer;
+    this.#room = room;
+    this.#bytes = Buffer.alloc(room * blank.length, blank);
+    this.#cells = new Float64Array(room * gatherer.width);
+    this.#text = Buffer.allocUnsafeSlow(2 * room * gatherer.textSize);
+  }
+
+  /** Takes the rows from index `first` on. False if it stopped at one that it cannot take, or at the end. */
+  gather(rows: readonly unknown[], first: number): boolean {
+    const { windowRows, width } = this.#gatherer;
+    const { length } = this.#core.writer.blank;
+    const bytes = this.#bytes;
+    const memos = this.#memos;
+    const isFull = (): boolean =>
+      memos.row === this.#room || memos.row * length + memos.size >= BLOCK_BYTES;
+    memos.row = this.#textEnd = 0;
+    for (let whole = true; whole && !isFull();) {
+      const { row } = memos;
+      const count = Math.min(windowRows, this.#room - row, rows.length - first - row);
+      const text = this.#gatherer.gather(
+        {
+          rows,
+          first: first + row,
+          count,
+          bytes,
+          at: row * length,
+          memos,
+          blockBytes: BLOCK_BYTES,
+        },
+        this.#cells.subarray(row * width, (row + count) * width),
+        this.#textEnd / 2,
+      );
+      if (text !== '') this.#textEnd += this.#text.write(text, this.#textEnd, 'utf16le');
+      whole = count > 0 && memos.row === row + count;
+    }
+    const full = isFull();
+    this.first = first;
+    this.count = memos.row;
+    this.#packed = memos.take();
+    return full;
+  }
+
+  start(): void {
+    const { layout, codePage } = this.#gatherer;
+    const { handle, writer } = this.#core;
+    const text = this.#text.subarray(0, this.#textEnd);
+    native.bulkFillAhead(
+      handle,
+      this.#bytes,
+      this.count,
+      this.#packed,
+      layout,
+      this.#cells,
+      text,
+      codePage,
+      writer.blank,
+      this.#outcome,
+    );
+  }
+
+  /** Does here what the other thread has not. False, with nothing added, if a value is invalid. */
+  finish(): boolean {
+    native.awaitSideJob();
+    if (this.#outcome[0] === 1) return true;
+    const bytes = this.#bytes;
+    const text = this.#text.toString('utf16le', 0, this.#textEnd);
+    if (!this.#gatherer.fill({ bytes, at: 0, memos: this.#memos }, this.count, this.#cells, text))
+      return false;
+    native.bulkAdd(this.#core.handle, bytes, this.count, this.#packed);
+    bytes.fill(this.#core.writer.blank);
+    return true;
+  }
+}
+
+/**
+ * Adds the first rows of `rows` to the bulk append that is under way, and returns how many. It stops
+ * before any that is invalid or not plain, and takes none of a short array.
+ */
+export function appendAhead(core: TableCore, rows: readonly unknown[]): number {
+  const { length } = core.writer.blank;
+  const gatherer =
+    rows.length * length < LEAST_BLOCKS * BLOCK_BYTES ? undefined : core.writer.gatherer;
+  if (gatherer === undefined) return 0;
+  const room = Math.ceil(BLOCK_BYTES / Math.max(length, 8 * gatherer.width));
+  let started = new Block(core, gatherer, room);
+  let next = new Block(core, gatherer, room);
+  for (let more = started.gather(rows, 0); started.count > 0; [started, next] = [next, started]) {
+    started.start();
+    next.count = 0;
+    next.first = started.first + started.count;
+    more &&= next.gather(rows, next.first);
+    if (!started.finish()) break;
+  }
+  return started.first;
+}
