@@ -82,6 +82,7 @@ export function checkOptions<Options extends object>(
   ...required: (keyof Options & string)[]
 ): Options {
   const copy: Record<string, unknown> = {};
+  if (given === undefined && required.length === 0) return copy as Options;
   if (given !== undefined) checkArgument(`The options of ${owner}`, given, OBJECT);
   for (const [name, value] of Object.entries(given ?? {})) {
     if (!Object.hasOwn(rules, name)) {

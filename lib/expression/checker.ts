@@ -142,11 +142,10 @@ export function checkSyntax(syntax: Syntax, source: string, scope: Scope): Term 
       const chain = [];
       let leftmost: Syntax = syntax;
       for (; leftmost.kind === 'binary'; leftmost = leftmost.left) chain.push(leftmost);
-      return chain.reduceRight(
-        (left, { operator, index, right }) =>
-          binary(siteOf(operator, index), operator, [left, check(right)]),
-        check(leftmost),
-      );
+      let left = check(leftmost);
+      for (const { operator, index, right } of chain.reverse())
+        left = binary(siteOf(operator, index), operator, [left, check(right)]);
+      return left;
     }
   }
 }

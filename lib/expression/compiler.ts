@@ -17,6 +17,12 @@ const OPCODES = native.opcodes();
 
 /** Each node of the graph once, arguments first. It loops, because a long chain would overflow the stack. */
 export function postOrder(root: Node): Node[] {
+  const { args } = root;
+  if (args.length === 0) return [root];
+  const left = args[0]!;
+  const right = args[1];
+  if (args.length === 2 && left !== right && left.args.length + right!.args.length === 0)
+    return [left, right!, root];
   const seen = new Set<Node>();
   const isNew = (argument: Node): boolean => !seen.has(argument);
   const order = [];
@@ -42,8 +48,8 @@ export function contentOf({ op, operands, constant, value }: Node): string {
 /** The words of a program, and then its constants. */
 function assemble(words: readonly number[], pool: readonly Node[], poolSize: number): Program {
   const program = Buffer.allocUnsafe(4 * words.length + poolSize);
-  let at = 0;
-  for (const word of words) at = program.writeInt32LE(word | 0, at);
+  new Int32Array(program.buffer, program.byteOffset, words.length).set(words);
+  let at = 4 * words.length;
   for (const { constant, value } of pool) {
     if (constant === undefined) program.writeDoubleLE(value!, at);
     else program.set(constant, at);

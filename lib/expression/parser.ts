@@ -2,7 +2,7 @@ import { ExpressionError, type FaultKind } from './fault';
 import { describeToken, type Token, tokenize } from './lexer';
 
 /** A parsed expression. `index` is the place that an error about the node points at. */
-export type Syntax = { readonly index: number } & (
+export type Syntax = { readonly index: number; readonly bracketed?: true } & (
   | { readonly kind: 'number' | 'string' | 'date'; readonly text: string }
   | { readonly kind: 'logical'; readonly value: boolean | null }
   | { readonly kind: 'parameter'; readonly ordinal: number }
@@ -14,12 +14,14 @@ export type Syntax = { readonly index: number } & (
       readonly operator: string;
       readonly left: Syntax;
       readonly right: Syntax;
+      /** Where `right` starts. */
+      readonly rightIndex: number;
     }
 );
 
 export interface Parsed {
   readonly root: Syntax;
-  readonly tokens: readonly Token[];
+
   /** Where each `?` stands. */
   readonly parameters: readonly number[];
 }
@@ -36,6 +38,9 @@ const LEVELS = [
   ['*', '/', '%'],
   ['^'],
 ];
+const LEVEL_OF = new Map(
+  LEVELS.flatMap((operators, level) => operators.map((one) => [one, level])),
+);
 const NOT_LEVEL = 2;
 const LOGICALS = new Map([
   ['.T.', true],
@@ -92,10 +97,18 @@ class Parser {
     let left = this.#operand();
     for (;;) {
       const operator = this.#operator();
-      const level = LEVELS.findIndex((operators) => operators.includes(operator));
+      const level = LEVEL_OF.get(operator) ?? -1;
       if (level < loosest) break;
       const { index } = this.#tokens[this.#next++]!;
-      left = { kind: 'binary', index, operator, left, right: this.#expression(level + 1) };
+      const rightIndex = this.#peek().index;
+      left = {
+        kind: 'binary',
+        index,
+        operator,
+        left,
+        right: this.#expression(level + 1),
+        rightIndex,
+      };
     }
     this.#depth--;
     return left;
@@ -130,7 +143,7 @@ class Parser {
       this.#fail('expectedValue', `A value is needed here, not ${describeToken(token)}.`, index);
     const inner = this.#expression(0);
     this.#close(index);
-    return inner;
+    return { ...inner, bracketed: true };
   }
 
   #named({ text, index }: Token, outermost = true): Syntax {
@@ -169,7 +182,6 @@ class Parser {
 
 /** @throws {@link ExpressionError} */
 export function parse(source: string): Parsed {
-  const tokens = tokenize(source);
-  const parser = new Parser(source, tokens);
-  return { root: parser.whole(), tokens, parameters: parser.parameters };
+  const parser = new Parser(source, tokenize(source));
+  return { root: parser.whole(), parameters: parser.parameters };
 }

@@ -38,7 +38,10 @@ export class Site {
   }
 
   /** Brings `terms` to one type, which must be among the letters of `allowed`. */
-  unify(terms: readonly Term[], allowed = 'CNDTL'): Term[] {
+  unify(terms: readonly Term[], allowed = 'CNDTL'): readonly Term[] {
+    const [left, right] = terms;
+    if (terms.length === 2 && left!.type === right!.type && allowed.includes(left!.type))
+      return terms;
     const firm = terms.filter(({ type, parameter }) => type !== 'X' && parameter === undefined);
     const first = (firm[0] ?? terms.find(({ type }) => type !== 'X'))?.type ?? (allowed[0] as Type);
     const timed = terms.some(

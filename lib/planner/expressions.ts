@@ -59,12 +59,37 @@ export function checkValue(set: Tables, source: string, home = 0): Expression {
 }
 
 /** The tokens of `source` that no bracket encloses. */
-export function outerTokens(source: string, tokens: readonly Token[] = tokenize(source)): Token[] {
+export function outerTokens(source: string): Token[] {
   let depth = 0;
-  return tokens.filter(({ kind, text }) => {
+  return tokenize(source).filter(({ kind, text }) => {
     if (kind === 'symbol') depth += Number(text === '(') - Number(text === ')');
     return depth === 0;
   });
+}
+
+/** A condition's source, and the value for the `?` at each of `marks`. */
+interface Wording {
+  readonly source: string;
+  readonly marks: readonly number[];
+  readonly values: readonly unknown[];
+}
+
+class Part implements Condition {
+  constructor(
+    readonly node: Node,
+    private readonly wording: Wording,
+    private readonly start: number,
+    private readonly end: number,
+  ) {}
+
+  get text(): string {
+    const { source, marks, values } = this.wording;
+    const fill = (mark: string, at: number): string => {
+      const ordinal = marks.indexOf(this.start + at);
+      return ordinal < 0 ? mark : show(values[ordinal]);
+    };
+    return source.slice(this.start, this.end).replace(/\?/g, fill).trim();
+  }
 }
 
 /** @throws {@link ExpressionError} */
@@ -75,33 +100,24 @@ export function checkConditions(
 ): Condition[] {
   const scopeOf = scopesFor(set, source, 0, parameters);
   const parsed = parse(source);
-  const whole = checkCondition(source, scopeOf(parsed.root), parsed);
-  const ordinals = new Map(parsed.parameters.map((index, ordinal) => [index, ordinal]));
-  const condition = (syntax: Syntax, start: number, end: number): Condition => ({
-    get text() {
-      const fill = (mark: string, at: number): string => {
-        const ordinal = ordinals.get(start + at);
-        return ordinal === undefined ? mark : show(parameters[ordinal]);
-      };
-      return source.slice(start, end).replace(/\?/g, fill).trim();
-    },
-    node:
-      syntax === parsed.root
-        ? whole.node
-        : convert(checkSyntax(syntax, source, scopeOf(syntax)), 'L')!.node,
-  });
-
-  const outer = new Map(outerTokens(source, parsed.tokens).map((token) => [token.index, token]));
-  const found: Condition[] = [];
+  const scope = scopeOf(parsed.root);
+  const wording = { source, marks: parsed.parameters, values: parameters };
+  // Where code pages meet, a part that reads just one of them is better checked in its own scope.
+  const part = (syntax: Syntax, node: Node, start: number, end: number): Part => {
+    const own = scopeOf(syntax);
+    const checked = own === scope ? node : convert(checkSyntax(syntax, source, own), 'L')!.node;
+    return new Part(checked, wording, start, end);
+  };
+  const parts = [];
+  let { node } = checkCondition(source, scope, parsed);
   let end = source.length;
   let rest = parsed.root;
-  for (
-    ;
-    rest.kind === 'binary' && rest.operator === '.AND.' && outer.has(rest.index);
-    rest = rest.left
-  ) {
-    found.push(condition(rest.right, rest.index + outer.get(rest.index)!.text.length, end));
+  while (rest.kind === 'binary' && rest.operator === '.AND.' && rest.bracketed !== true) {
+    parts.push(part(rest.right, node.args[1]!, rest.rightIndex, end));
     end = rest.index;
+    rest = rest.left;
+    node = node.args[0]!;
   }
-  return [condition(rest, 0, end), ...found.reverse()];
+  parts.push(part(rest, node, 0, end));
+  return parts.reverse();
 }

@@ -4,7 +4,6 @@ import type { Node } from '../expression/term';
 import { constantOf, isField, operandsOf, signatureOf, sourcesOf, uses } from './graph';
 import {
   between,
-  type Interval,
   type Intervals,
   intersection,
   textsToDays,
@@ -50,27 +49,26 @@ const DEEPEST = 64;
 
 /** Merges the bounds that share a subject. */
 export function combine(kind: 'all' | 'any', given: readonly Formula[]): Formula {
+  if (given.length === 1) return given[0]!;
   const parts: Formula[] = [];
-  const bySubject = new Map<string, Bounds[]>();
-  for (const part of given.flatMap((one) => (one.kind === kind ? one.parts : [one]))) {
-    if (part.kind === 'bounds') {
+  const bySubject = new Map<string, { subject: Node; sets: Intervals[]; tests: Node[] }>();
+  for (const one of given) {
+    for (const part of one.kind === kind ? one.parts : [one]) {
+      if (part.kind !== 'bounds') {
+        if (part.parts.length === 0) return part;
+        parts.push(part);
+        continue;
+      }
       const signature = signatureOf(part.subject);
-      if (!bySubject.has(signature)) bySubject.set(signature, []);
-      bySubject.get(signature)!.push(part);
-    } else if (part.parts.length === 0) {
-      return part;
-    } else {
-      parts.push(part);
+      const group = bySubject.get(signature) ?? { subject: part.subject, sets: [], tests: [] };
+      bySubject.set(signature, group);
+      group.sets.push(part.intervals);
+      group.tests.push(...part.tests);
     }
   }
-  for (const group of bySubject.values()) {
-    const sets = group.map(({ intervals }) => intervals);
-    parts.push({
-      ...group[0]!,
-      intervals:
-        group.length === 1 ? sets[0]! : kind === 'all' ? intersection(sets) : union(sets.flat()),
-      tests: group.flatMap(({ tests }) => tests),
-    });
+  for (const { subject, sets, tests } of bySubject.values()) {
+    const intervals = kind === 'all' ? intersection(sets) : union(sets.flat());
+    parts.push({ kind: 'bounds', subject, intervals, tests });
   }
   return parts.length === 1 ? parts[0]! : { kind, parts };
 }
@@ -87,12 +85,14 @@ function bounds(test: Node, subject: Node, intervals: Intervals, exact: boolean)
 /** The values below `value`, at it and above it, as far as each is wanted. */
 function zones(value: number | Buffer, below: boolean, at: boolean, above: boolean): Intervals {
   const { low, high } = between(value);
-  const all: Interval[] = [
-    { low: undefined, high: low },
-    { low, high },
-    { low: high, high: undefined },
-  ];
-  return union(all.filter((_, zone) => [below, at, above][zone]));
+  if (below && above && !at) {
+    return [
+      { low: undefined, high: low },
+      { low: high, high: undefined },
+    ];
+  }
+  if (!below && !at && !above) return [];
+  return [{ low: below ? undefined : at ? low : high, high: above ? undefined : at ? high : low }];
 }
 
 /**
@@ -128,13 +128,14 @@ function readComparison(test: Node, node: Node, signs: readonly Sign[]): Reading
   if (constant === null) return { formula: NEVER, exactly: [] };
   if (constant === undefined || Number.isNaN(constant)) return UNKNOWN;
   const wanted = side === 0 ? signs : signs.map((sign) => (0 - sign) as Sign);
-  const [below, above] = [wanted.includes(-1), wanted.includes(1)];
+  const below = wanted.includes(-1);
+  const above = wanted.includes(1);
   if (typeof constant === 'number') {
     if (constant === 0 && (subject.op === 'comparePrefix' || subject.op === 'comparePadded'))
       return readComparison(test, subject, wanted);
     const numbers = zones(constant, below, wanted.includes(0), above);
     const own = bounds(test, subject, numbers, true);
-    const [date] = subject.args;
+    const date = subject.args[0];
     if (subject.op !== 'year' || !isField(date!, 'fieldDate')) return own;
     const days = bounds(test, date!, yearsToDays(numbers), true);
     return { ...own, formula: combine('all', [own.formula, days.formula]) };
@@ -192,8 +193,15 @@ export function readCondition(node: Node, negated = false, depth = 0): Reading {
   );
 }
 
+/** What holds wherever all of these folded conditions do. */
+export function readAll(conditions: readonly Node[]): Formula {
+  const parts = [];
+  for (const node of conditions) parts.push(readCondition(node).formula);
+  return combine('all', parts);
+}
+
 /** The bounds that hold wherever `formula` does. */
 export function boundsOf(formula: Formula): Bounds[] {
-  const parts = formula.kind === 'all' ? formula.parts : [formula];
-  return parts.filter((part) => part.kind === 'bounds');
+  if (formula.kind === 'bounds') return [formula];
+  return formula.kind === 'all' ? formula.parts.filter((part) => part.kind === 'bounds') : [];
 }

@@ -65,8 +65,19 @@ function evaluate(node: Node): Node {
   return copy;
 }
 
+function hasConstantWork(root: Node): boolean {
+  for (const node of postOrder(root)) {
+    if (sourceOf(node) !== undefined || constantOf(node) !== undefined) continue;
+    let varying = false;
+    for (const argument of node.args) varying ||= constantOf(argument) === undefined;
+    if (!varying) return true;
+  }
+  return false;
+}
+
 /** Works out each part that reads no table. `DATE()` thus keeps one value for a whole query. */
 export function fold(root: Node): Node {
+  if (!hasConstantWork(root)) return root;
   const varying = new Map<Node, Node>();
   for (const node of postOrder(root)) {
     if (sourceOf(node) === undefined && !node.args.some((argument) => varying.has(argument)))
@@ -79,6 +90,7 @@ export function fold(root: Node): Node {
 
 /** The operands of a chain of `op`, from left to right. */
 export function operandsOf(root: Node, op: OpName): Node[] {
+  if (root.op !== op) return [root];
   const found: Node[] = [];
   for (const stack = [root]; stack.length > 0;) {
     const next = stack.pop()!;
@@ -92,6 +104,7 @@ const signatures = new WeakMap<Node, string>();
 
 /** Text that is the same for two graphs only if they compute the same thing in the same way. */
 export function signatureOf(root: Node): string {
+  if (root.args.length === 0) return contentOf(root);
   let signature = signatures.get(root);
   if (signature !== undefined) return signature;
   const numbers = new Map<string, number>();

@@ -43,6 +43,7 @@ function isEmpty({ low, high }: Interval): boolean {
 
 /** @param given - In any order, and perhaps overlapping. */
 export function union(given: Intervals): Intervals {
+  if (given.length === 1) return isEmpty(given[0]!) ? [] : given;
   const merged: Interval[] = [];
   const sorted = given.filter((one) => !isEmpty(one)).sort((a, b) => compareEnds(a.low, b.low, -1));
   for (const next of sorted) {
@@ -55,23 +56,30 @@ export function union(given: Intervals): Intervals {
   return merged;
 }
 
-function complement(set: Intervals): Intervals {
-  const gaps: Interval[] = [];
-  let low: Cut | undefined;
-  for (const next of set) {
-    if (next.low !== undefined) gaps.push({ low, high: next.low });
-    if (next.high === undefined) return gaps;
-    low = next.high;
-  }
-  return [...gaps, { low, high: undefined }];
-}
-
+/** Of one set or more. */
 export function intersection(sets: readonly Intervals[]): Intervals {
-  return complement(union(sets.flatMap(complement)));
+  if (sets.length === 1) return sets[0]!;
+  const half = sets.length >> 1;
+  const left = intersection(sets.slice(0, half));
+  const right = intersection(sets.slice(half));
+  const shared: Interval[] = [];
+  for (let i = 0, j = 0; i < left.length && j < right.length;) {
+    const a = left[i]!;
+    const b = right[j]!;
+    const low = compareEnds(a.low, b.low, -1) < 0 ? b.low : a.low;
+    const endsFirst = compareEnds(a.high, b.high, 1) < 0;
+    const overlap = { low, high: endsFirst ? a.high : b.high };
+    if (!isEmpty(overlap)) shared.push(overlap);
+    if (endsFirst) i++;
+    else j++;
+  }
+  return shared;
 }
 
 export function includes(outer: Intervals, inner: Intervals): boolean {
-  return intersection([complement(outer), inner]).length === 0;
+  return inner.every(({ low, high }) =>
+    outer.some((one) => compareEnds(one.low, low, -1) <= 0 && compareEnds(high, one.high, 1) <= 0),
+  );
 }
 
 /** The days of `set` that a date field can hold, with ends that are such days. Blank is 0, and stands alone. */

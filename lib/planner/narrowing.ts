@@ -15,19 +15,27 @@ export type TagTree =
 const FEW_RECORDS = 32;
 
 function matchAll(bounds: readonly Bounds[], tags: UsableTags): TagTree[] {
-  const matches = tags.keysFor(bounds).flatMap((key) => matchTag(key, bounds) ?? []);
+  const matches = [];
+  for (const key of tags.keysFor(bounds)) {
+    const match = matchTag(key, bounds);
+    if (match !== undefined) matches.push(match);
+  }
   matches.sort(
     (a, b) =>
       b.bounds.length - a.bounds.length ||
       Number(b.complete) - Number(a.complete) ||
       a.key.room - b.key.room,
   );
-  const served = new Set<Bounds>();
-  return matches.flatMap((match) => {
-    if (match.bounds.every((one) => served.has(one)) || !tags.accepts(match.key)) return [];
-    for (const one of match.bounds) served.add(one);
-    return [{ kind: 'tag' as const, match }];
-  });
+  const unserved = new Set(bounds);
+  const trees: TagTree[] = [];
+  for (const match of matches) {
+    let serves = false;
+    for (const one of match.bounds) serves ||= unserved.has(one);
+    if (!serves || !tags.accepts(match.key)) continue;
+    for (const one of match.bounds) unserved.delete(one);
+    trees.push({ kind: 'tag', match });
+  }
+  return trees;
 }
 
 function join(kind: 'all' | 'any', parts: readonly TagTree[]): TagTree | undefined {

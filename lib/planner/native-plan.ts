@@ -35,7 +35,8 @@ const COSTS: Partial<Record<OpName, number>> = {
 };
 
 function costOf(root: Node): number {
-  const cost = postOrder(root).reduce((sum, { op }) => sum + (COSTS[op] ?? 1), 0);
+  let cost = 0;
+  for (const { op } of postOrder(root)) cost += COSTS[op] ?? 1;
   return Math.min(cost, UNKNOWN_COST);
 }
 

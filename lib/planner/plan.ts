@@ -6,7 +6,7 @@ import type { Node } from '../expression/term';
 import { native } from '../native';
 import type { OpenTag } from '../tags/tag-set';
 import type { Condition } from './expressions';
-import { boundsOf, combine, type Formula, readCondition } from './formula';
+import { boundsOf, combine, type Formula, readAll } from './formula';
 import { constantOf, fold, operandsOf, sourcesOf } from './graph';
 import { chooseTags, narrow, type Narrowed } from './narrowing';
 import type { RelationSet } from './relation-set';
@@ -62,11 +62,12 @@ const WORTH_SORTING = 16;
 const FEW_MASTERS = 1024;
 
 function testsOf({ conditions }: Request): Test[] {
-  return conditions.flatMap((condition) =>
-    operandsOf(fold(condition.node), 'and')
-      .filter((node) => constantOf(node) !== 1)
-      .map((node) => ({ condition, node, sources: sourcesOf(node) })),
-  );
+  const tests = [];
+  for (const condition of conditions) {
+    for (const node of operandsOf(fold(condition.node), 'and'))
+      if (constantOf(node) !== 1) tests.push({ condition, node, sources: sourcesOf(node) });
+  }
+  return tests;
 }
 
 function isOnTop({ sources }: Test): boolean {
@@ -84,7 +85,8 @@ function groupTables({ members }: RelationSet): number[][] {
 }
 
 /** A test on a slave that came early could hide a missing match, so it waits if one can fail. */
-function placeTests({ set, optimize }: Request, tests: readonly Test[]): Step[] {
+function placeTests({ set, optimize }: Request, tests: Test[]): Step[] {
+  if (set.members.length === 1) return [{ places: [0], tests }];
   const steps: Step[] = groupTables(set).map((places) => ({ places, tests: [] }));
   for (const test of tests) {
     const step =
@@ -96,15 +98,12 @@ function placeTests({ set, optimize }: Request, tests: readonly Test[]): Step[] 
   return steps;
 }
 
-function survey(request: Request, tests: readonly Test[]): [Formula, UsableTags] {
-  const { set, includeDeleted } = request;
-  const wanted = tests.filter((test) => !set.canFail || isOnTop(test)).map(({ node }) => node);
-  const read = (nodes: readonly Node[]): Formula[] =>
-    nodes.map((node) => readCondition(node).formula);
-  const formula = combine('all', read(wanted));
-  const unsaid = includeDeleted ? [] : [NOT_DELETED];
-  const known = combine('all', [formula, ...read(unsaid)]);
-  return [formula, new UsableTags(set.top.core, [...wanted, ...unsaid], known)];
+/** The conditions that tags may use. */
+function usableConditions({ set: { canFail } }: Request, steps: readonly Step[]): Node[] {
+  const nodes = [];
+  for (const { tests } of steps)
+    for (const test of tests) if (!canFail || isOnTop(test)) nodes.push(test.node);
+  return nodes;
 }
 
 function askedWalk({ tag, from, to, reverse = false }: Request): TagWalk | undefined {
@@ -159,21 +158,21 @@ function chooseAccess(request: Request, steps: readonly Step[], source: ValueSou
   const { core } = set.top;
   const asked = askedWalk(request);
   if (!request.optimize || request.recno !== undefined) return { walk: asked };
-  const [formula, tags] = survey(
-    request,
-    steps.flatMap(({ tests }) => tests),
-  );
+  const wanted = usableConditions(request, steps);
+  const formula = readAll(wanted);
+  const tags = new UsableTags(core, request.includeDeleted ? wanted : [...wanted, NOT_DELETED]);
   // A sort finds every missing match before its first row, and a walk would not.
   const mayWalk = asked === undefined && request.reverse !== true && !set.canFail;
   const ordering = mayWalk ? findOrderingTag(order, tags) : undefined;
   const walk = ordering ? sortingWalk(ordering, formula, order[0]!.descending) : asked;
-  const walked = walk?.match?.bounds ?? [];
+  const walked = walk?.match?.bounds;
   const tree = chooseTags(formula, tags);
-  if (tree?.kind === 'tag' && tree.match.bounds.every((one) => walked.includes(one)))
+  if (walked && tree?.kind === 'tag' && tree.match.bounds.every((one) => walked.includes(one)))
     return { walk, refusals: tags.refusals };
   let narrowed = tree && narrow(core, tree);
   const total = native.recordCount(core.handle);
-  const slaveKeys = askSlaves(request, steps, tags, narrowed?.recnos.length ?? total, source);
+  const masters = narrowed?.recnos.length ?? total;
+  const slaveKeys = steps.length > 1 ? askSlaves(request, steps, tags, masters, source) : [];
   const picked = slaveKeys.flatMap(({ bounds }) => bounds ?? []);
   if (picked.length > 0)
     narrowed = narrow(core, chooseTags(combine('all', [formula, ...picked]), tags)!);

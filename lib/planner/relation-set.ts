@@ -72,15 +72,20 @@ function keyFor(
   return { key: recode(whole, encoding, target), matchLength: length };
 }
 
+const plainSets = new WeakMap<TableView, RelationSet>();
+
 /** A top table, and the tables that are joined to it or to each other. It never changes. */
 export class RelationSet implements Tables {
   /** In the order in which they were joined. A table's place is its source in expressions. */
   readonly members: readonly Member[];
   readonly scopes: readonly Scope[];
+  /** Whether a missing match can be an error. */
+  readonly canFail: boolean;
   readonly #rules: Partial<Scope>;
 
   private constructor(members: readonly Member[], rules: Partial<Scope>) {
     this.members = members;
+    this.canFail = members.some(({ relation }) => relation?.missing === 'error');
     this.#rules = rules;
     this.scopes = members.map(({ view: { core }, alias }) => ({
       ...core.scope,
@@ -98,13 +103,15 @@ export class RelationSet implements Tables {
     return new RelationSet([{ view, alias, relation: undefined }], options.scope ?? {});
   }
 
-  get top(): TableView {
-    return this.members[0]!.view;
+  /** As {@link RelationSet.of} with no options, and the same each time. */
+  static plain(view: TableView): RelationSet {
+    const set = plainSets.get(view) ?? RelationSet.of(view);
+    plainSets.set(view, set);
+    return set;
   }
 
-  /** Whether a missing match can be an error. */
-  get canFail(): boolean {
-    return this.members.some(({ relation }) => relation?.missing === 'error');
+  get top(): TableView {
+    return this.members[0]!.view;
   }
 
   /** Runs a check of an expression, and names the top table in its error. */

@@ -82,7 +82,7 @@ export class Shape {
   /** Reads the row that {@link Shape.aim} named. */
   readonly reader: RowReader;
   readonly #set: RelationSet;
-  readonly #picks: readonly Pick[];
+  readonly #picks: readonly Pick[] | undefined;
   #properties: readonly Property[] | undefined;
   #run: Run | undefined;
   #row = 0;
@@ -90,14 +90,16 @@ export class Shape {
   /** @param picks - Undefined for every field of every table. */
   constructor(set: RelationSet, picks: readonly Pick[] | undefined, meta: boolean) {
     this.#set = set;
-    this.#picks = picks ?? set.members.map((_, place) => ({ place }));
+    this.#picks = picks;
     const whole = picks === undefined && set.members.length === 1;
     this.plain = whole ? set.top.readers.row(undefined, meta) : this.#plainReader(meta);
     this.reader = this.plain ?? this.#mixedReader(meta);
   }
 
   get properties(): readonly Property[] {
-    return (this.#properties ??= propertiesOf(this.#set, this.#picks));
+    const set = this.#set;
+    const picks = this.#picks ?? set.members.map((_, place) => ({ place }));
+    return (this.#properties ??= propertiesOf(set, picks));
   }
 
   aim(run: Run, row: number): void {

@@ -1,7 +1,7 @@
 // What a tag's keys say of the values in a record.
 
-import type { Limit, Range } from '../../types/queries';
-import type { Node } from '../expression/term';
+import type { Range } from '../../types/queries';
+import type { Node, Term } from '../expression/term';
 import type { KeyPlan } from '../tags/key-plan';
 import type { OpenTag } from '../tags/tag-set';
 import type { Bounds } from './formula';
@@ -46,6 +46,15 @@ export interface TagMatch {
 const MOST_COMBINATIONS = 1000;
 const EXACT_DIGITS = 15;
 const NO_TEXT = Buffer.alloc(0);
+/** How far a key of each numeric kind may lie from its value. */
+const SLACKS: Partial<Record<KeyPlan['kind'], number>> = {
+  double: 0,
+  decimal: 0,
+  numberText: 0,
+  currency: 1e-4,
+  integer: 1,
+  dateTime: 1000,
+};
 
 export function partsOf(text: Node): KeyPart[] {
   return operandsOf(text, 'concat').map((node) => {
@@ -54,6 +63,10 @@ export function partsOf(text: Node): KeyPart[] {
     const subject = signatureOf(isDate ? origin.args[0]! : origin);
     return { ...sizeOf(node), signature: signatureOf(node), subject, isDate };
   });
+}
+
+function isSteady(term: Term | undefined): boolean {
+  return term === undefined || term.field !== undefined || !uses(term.node, 'now', 'recordCount');
 }
 
 const keys = new WeakMap<OpenTag, TagKey | undefined>();
@@ -66,7 +79,8 @@ export function keyOf(tag: OpenTag): TagKey | undefined {
   if (
     plan !== undefined &&
     plan.kind !== 'general' &&
-    [plan.key, plan.filter].every((term) => !term || !uses(term.node, 'now', 'recordCount'))
+    isSteady(plan.key) &&
+    isSteady(plan.filter)
   ) {
     const node = fold(plan.key.node);
     const parts = plan.kind === 'text' ? partsOf(node) : [];
@@ -91,12 +105,10 @@ export function isFaithful({ tag, plan: { key, kind } }: TagKey): boolean {
 }
 
 function mapCuts(set: Intervals, change: (cut: Cut, high: boolean) => Cut | undefined): Intervals {
-  return union(
-    set.map(({ low, high }) => ({
-      low: low && change(low, false),
-      high: high && change(high, true),
-    })),
-  );
+  const changed = [];
+  for (const { low, high } of set)
+    changed.push({ low: low && change(low, false), high: high && change(high, true) });
+  return union(changed);
 }
 
 /** Keys are rounded, and engines differ in a last bit, so only whole numbers are taken at their word. */
@@ -105,14 +117,7 @@ function numberIntervals(key: TagKey, set: Intervals): Intervals | undefined {
   if (kind === 'logical') return set;
   if (kind === 'dateText' || kind === 'dateBlankLast')
     return isFaithful(key) ? calendarDays(set) : undefined;
-  const slack = {
-    double: 0,
-    decimal: 0,
-    numberText: 0,
-    currency: 1e-4,
-    integer: 1,
-    dateTime: 1000,
-  }[kind as string];
+  const slack = SLACKS[kind];
   if (slack === undefined) return undefined;
   const most = kind === 'integer' ? 2 ** 31 - 2 : kind === 'currency' ? 9e14 : 1e60;
   const faithful = isFaithful(key);
@@ -196,19 +201,23 @@ export function matchTag(key: TagKey, all: readonly Bounds[]): TagMatch | undefi
     const hidden = key.plan.key.nullable && !key.tag.stored.nullable && key.parts.length > 1;
     return hidden && !key.tag.stored.candidate ? undefined : matchText(key, all);
   }
-  const bounds = all.find(({ subject }) => signatureOf(subject) === key.signature);
-  const intervals = bounds && numberIntervals(key, bounds.intervals);
-  return intervals && { key, intervals, bounds: [bounds], complete: true };
+  for (const bounds of all) {
+    if (signatureOf(bounds.subject) !== key.signature) continue;
+    const intervals = numberIntervals(key, bounds.intervals);
+    return intervals && { key, intervals, bounds: [bounds], complete: true };
+  }
+  return undefined;
 }
 
 /** The ranges of keys for `intervals`, in the order of their values. */
 export function rangesOf(key: TagKey, intervals: Intervals): Range[] {
-  const limit = (cut: Cut | undefined, high: boolean): Limit | undefined =>
-    cut && { value: cut.value, inclusive: cut.after === high };
-  const ranges = intervals.map(({ low, high }) => ({
-    low: limit(low, false),
-    high: limit(high, true),
-  }));
+  const ranges: Range[] = [];
+  for (const { low, high } of intervals) {
+    ranges.push({
+      low: low && { value: low.value, inclusive: !low.after },
+      high: high && { value: high.value, inclusive: high.after },
+    });
+  }
   // One NULL part makes the whole key NULL, whatever the others hold.
   const { tag, parts } = key;
   const NULL = { value: null, inclusive: true };

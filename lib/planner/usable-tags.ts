@@ -6,7 +6,7 @@ import { type Node, op, opWith } from '../expression/term';
 import { native } from '../native';
 import type { TableCore } from '../table/core';
 import type { OpenTag } from '../tags/tag-set';
-import { type Bounds, boundsOf, type Formula, readCondition } from './formula';
+import { type Bounds, boundsOf, readAll, readCondition } from './formula';
 import { fold, offsetsRead, operandsOf, signatureOf } from './graph';
 import { includes } from './intervals';
 import { keyOf, type TagKey } from './tag-keys';
@@ -18,14 +18,13 @@ export class UsableTags {
   readonly refusals = new Map<OpenTag, string>();
   readonly #core: TableCore;
   readonly #conditions: readonly Node[];
-  readonly #formula: Formula;
+  #known: readonly Bounds[] | undefined;
   readonly #accepted = new Set<OpenTag>();
 
-  /** @param conditions - What is true of every record that is wanted. `formula` is read from them. */
-  constructor(core: TableCore, conditions: readonly Node[], formula: Formula) {
+  /** @param conditions - What is true of every record that is wanted.  */
+  constructor(core: TableCore, conditions: readonly Node[]) {
     this.#core = core;
     this.#conditions = conditions;
-    this.#formula = formula;
   }
 
   get keys(): TagKey[] {
@@ -37,11 +36,15 @@ export class UsableTags {
     const bounded = new Set<number>();
     for (const { subject } of bounds)
       for (const offset of offsetsRead(subject)) bounded.add(offset);
-    return this.#core.tags.all.flatMap((tag) => {
-      const shares =
-        tag.plan && offsetsRead(tag.plan.key.node).some((offset) => bounded.has(offset));
-      return (shares === true ? keyOf(tag) : undefined) ?? [];
-    });
+    const keys = [];
+    for (const tag of this.#core.tags.all) {
+      let shares = false;
+      for (const offset of tag.plan ? offsetsRead(tag.plan.key.node) : [])
+        shares ||= bounded.has(offset);
+      const key = shares ? keyOf(tag) : undefined;
+      if (key !== undefined) keys.push(key);
+    }
+    return keys;
   }
 
   accepts(key: TagKey): boolean {
@@ -60,7 +63,10 @@ export class UsableTags {
     if (tag.unique === 'first') return 'it holds only the first record of each key';
     if (plan.filter !== undefined && !this.#implies(fold(plan.filter.node)))
       return `the query does not imply its filter, ${tag.filter}`;
-    if (!native.tagHoldsSample(this.#core.handle, tag.id) || !this.#lacksNoDuplicates(key))
+    if (
+      !native.tagHoldsSample(this.#core.handle, tag.id) ||
+      (tag.unique !== false && !this.#lacksNoDuplicates(key))
+    )
       return 'it lacks records of the table, or is not in byte order';
     return undefined;
   }
@@ -73,7 +79,8 @@ export class UsableTags {
       return true;
     const { formula, exactly } = readCondition(filter);
     if (formula.kind !== 'bounds' || exactly === undefined) return false;
-    return boundsOf(this.#formula).some(
+    this.#known ??= boundsOf(readAll(this.#conditions));
+    return this.#known.some(
       ({ subject, intervals }) =>
         signatureOf(subject) === signatureOf(formula.subject) &&
         includes(formula.intervals, intervals),
@@ -85,7 +92,7 @@ export class UsableTags {
    * leave one out at any time. So its keys are counted, and only once if nobody else can write.
    */
   #lacksNoDuplicates({ tag, plan }: TagKey): boolean {
-    if (tag.unique === false || tag.stored.candidate || tag.complete === true) return true;
+    if (tag.stored.candidate || tag.complete === true) return true;
     const { handle, facts } = this.#core;
     const programs = plan.filter === undefined ? [] : [compile(plan.filter.node)];
     const due = native.countMatches(handle, { includeDeleted: true, programs });

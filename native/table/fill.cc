@@ -144,7 +144,8 @@ std::vector<uint32_t> FillRecords(std::span<const CellField> fields, const RowCe
   const size_t sheet_rows = CeilDiv(kSheetBytes, stride);
   std::vector<uint32_t> left;
   for (size_t row = 0; row < count; row += sheet_rows) {
-    const MutableBytes some = records.subspan(row * stride, std::min(sheet_rows, count - row) * stride);
+    const MutableBytes some =
+        records.subspan(row * stride, std::min(sheet_rows, count - row) * stride);
     FillSheet({rows.cells.data(), fields.size(), row, some, stride}, fields, all, has_gaps, left);
   }
   return left;
