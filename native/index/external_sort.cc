@@ -1,7 +1,6 @@
 #include "index/external_sort.h"
 
 #include "base/error.h"
-#include "index/radix_sort.h"
 
 namespace xbase {
 namespace {
@@ -32,7 +31,7 @@ size_t ExternalSort::MakeRoom() {
 }
 
 void ExternalSort::Spill() {
-  RadixSort(space_.items.data(), space_.spare.data(), count_, size_);
+  RadixSort(space_.items.data(), space_.spare.data(), count_, size_).Await(count_);
   if (!scratch_) scratch_ = files_.CreateScratch();
   const uint64_t offset = runs_.empty() ? 0 : runs_.back().end;
   scratch_->Write(offset, {space_.items.data(), count_ * size_});
@@ -42,16 +41,15 @@ void ExternalSort::Spill() {
 
 void ExternalSort::Finish() {
   if (runs_.empty()) {
-    RadixSort(space_.items.data(), space_.spare.data(), count_, size_);
-  } else {
-    Spill();
-    own_space_.items = {};
-    for (Run& run : runs_) {
-      if (Refill(run)) heap_.push_back(&run);
-    }
-    for (size_t slot = heap_.size(); slot-- > 0;) SiftDown(slot);
+    sorting_.emplace(space_.items.data(), space_.spare.data(), count_, size_);
+    return;
   }
-  own_space_.spare = {};
+  Spill();
+  own_space_ = {};
+  for (Run& run : runs_) {
+    if (Refill(run)) heap_.push_back(&run);
+  }
+  for (size_t slot = heap_.size(); slot-- > 0;) SiftDown(slot);
 }
 
 bool ExternalSort::Refill(Run& run) {
@@ -78,9 +76,10 @@ void ExternalSort::SiftDown(size_t slot) {
 
 MutableBytes ExternalSort::NextBatch() {
   const size_t most = std::max<size_t>(kBatchBytes / size_, 1);
-  if (runs_.empty()) {
+  if (sorting_) {
     const size_t count = std::min(most, count_ - delivered_);
     delivered_ += count;
+    sorting_->Await(delivered_);
     return {space_.items.data() + (delivered_ - count) * size_, count * size_};
   }
   merged_.resize(most * size_);

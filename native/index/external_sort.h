@@ -1,7 +1,9 @@
 #pragma once
 
 #include <atomic>
+#include <optional>
 
+#include "index/radix_sort.h"
 #include "os/file.h"
 #include "os/memory.h"
 
@@ -40,7 +42,7 @@ class ExternalSort {
     return Claim(1);
   }
 
-  // Ends the adding and does the sorting.
+  // Ends the adding and starts the sorting.
   void Finish();
   // The next items in order, which the caller may change. Empty at the end.
   MutableBytes NextBatch();
@@ -69,6 +71,7 @@ class ExternalSort {
   std::vector<Run> runs_;
   std::vector<Run*> heap_;
   Buffer merged_;
+  std::optional<RadixSort> sorting_;  // Set by Finish if there are no runs.
 };
 
 }  // namespace xbase

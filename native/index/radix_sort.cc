@@ -15,6 +15,8 @@ namespace {
 
 constexpr size_t kIndexBits = 16;
 constexpr size_t kLargestBucket = size_t{1} << kIndexBits;
+// Neighbours share a bucket up to this size, which bounds the number of buckets.
+constexpr size_t kSmallBucket = 256;
 constexpr size_t kStandInBytes = 6;
 constexpr size_t kDigits = size_t{1} << 16;
 constexpr size_t kFewItems = 24;
@@ -65,15 +67,15 @@ void SortWords(uint64_t* words, uint64_t* spare, size_t count) {
   }
 }
 
+}  // namespace
+
 // One thread's means of sorting buckets.
-class BucketSorter {
+class RadixSort::BucketSorter {
  public:
+  explicit BucketSorter(size_t largest) : words_(largest), spare_(largest) {}
+
   // The items agree on their first `depth` bytes.
   void Sort(const uint8_t* from, uint8_t* to, size_t count, size_t size, size_t depth) {
-    if (words_.size() < count) {
-      words_.resize(count);
-      spare_.resize(count);
-    }
     items_ = from;
     size_ = size;
     std::iota(words_.data(), words_.data() + count, 0);
@@ -102,85 +104,110 @@ class BucketSorter {
   std::vector<uint64_t> spare_;
 };
 
-class Sorter {
- public:
-  explicit Sorter(size_t size) : size_(size), sorters_(WorkerCount()) {}
+namespace {
 
-  // Sorts the items in `here`, leaving them in `there` if `move`, else in `here`.
-  void Sort(uint8_t* here, uint8_t* there, size_t count, size_t depth, bool move) {
-    if (count <= kLargestBucket) return SortBucket(0, here, there, count, depth, move);
-    depth = FirstDifference(here, count, depth);
-    if (depth >= size_) {
-      if (move) std::memcpy(there, here, count * size_);
-      return;
-    }
-    const std::vector<Bucket> buckets = Partition(here, there, count, depth);
-    ParallelFor(buckets.size(), sorters_.size(), [&](size_t worker, size_t index) {
-      const Bucket& bucket = buckets[index];
-      if (bucket.count <= kLargestBucket)
-        SortBucket(worker, there + bucket.offset, here + bucket.offset, bucket.count, depth + 2,
-                   !move);
+size_t FirstDifference(const uint8_t* items, size_t count, size_t size, size_t depth) {
+  size_t same = size - std::min(depth, size);
+  for (size_t i = 1; i < count && same > 0; ++i)
+    same = CommonPrefix(items + depth, items + i * size + depth, same);
+  return depth + same;
+}
+
+// Moves the items in the order of their two bytes at `depth`. Returns the sizes of the buckets.
+std::vector<size_t> Partition(const uint8_t* from, uint8_t* to, size_t count, size_t size,
+                              size_t depth) {
+  const size_t parts = std::min(WorkerCount(), CeilDiv(count, kLargestBucket));
+  std::vector<std::vector<uint32_t>> places(parts, std::vector<uint32_t>(kDigits));
+  const auto for_each_item = [&](auto visit) {
+    ParallelFor(parts, parts, [&, size, depth](size_t, size_t part) {
+      const size_t step = size;
+      uint32_t* place = places[part].data();
+      const uint8_t* end = from + count * (part + 1) / parts * step;
+      for (const uint8_t* item = from + count * part / parts * step; item < end; item += step)
+        visit(item, place[Window(item, step, depth) >> 48]);
     });
-    for (const Bucket& bucket : buckets) {
-      if (bucket.count > kLargestBucket)
-        Sort(there + bucket.offset, here + bucket.offset, bucket.count, depth + 2, !move);
-    }
-  }
-
- private:
-  struct Bucket {
-    size_t offset;  // In bytes.
-    size_t count;
   };
-
-  void SortBucket(size_t worker, uint8_t* here, uint8_t* there, size_t count, size_t depth,
-                  bool move) {
-    sorters_[worker].Sort(here, there, count, size_, depth);
-    if (!move) std::memcpy(here, there, count * size_);
+  for_each_item([](const uint8_t*, uint32_t& tally) { ++tally; });
+  std::vector<size_t> buckets;
+  uint32_t total = 0;
+  for (size_t digit = 0; digit < kDigits; ++digit) {
+    const uint32_t start = total;
+    for (auto& place : places) total += std::exchange(place[digit], total);
+    if (total > start) buckets.push_back(total - start);
   }
-
-  size_t FirstDifference(const uint8_t* items, size_t count, size_t depth) const {
-    size_t same = size_ - std::min(depth, size_);
-    for (size_t i = 1; i < count && same > 0; ++i)
-      same = CommonPrefix(items + depth, items + i * size_ + depth, same);
-    return depth + same;
-  }
-
-  std::vector<Bucket> Partition(const uint8_t* from, uint8_t* to, size_t count,
-                                size_t depth) const {
-    const size_t parts = std::min(sorters_.size(), CeilDiv(count, kLargestBucket));
-    std::vector<std::vector<uint32_t>> places(parts, std::vector<uint32_t>(kDigits));
-    const auto for_each_item = [&](auto visit) {
-      ParallelFor(parts, parts, [&](size_t, size_t part) {
-        const size_t size = size_;
-        uint32_t* place = places[part].data();
-        const uint8_t* end = from + count * (part + 1) / parts * size;
-        for (const uint8_t* item = from + count * part / parts * size; item < end; item += size)
-          visit(item, place[Window(item, size, depth) >> 48]);
-      });
-    };
-    for_each_item([](const uint8_t*, uint32_t& tally) { ++tally; });
-    std::vector<Bucket> buckets;
-    uint32_t total = 0;
-    for (size_t digit = 0; digit < kDigits; ++digit) {
-      const uint32_t start = total;
-      for (auto& place : places) total += std::exchange(place[digit], total);
-      if (total > start) buckets.push_back({start * size_, size_t{total} - start});
-    }
-    for_each_item([to, size = size_](const uint8_t* item, uint32_t& place) {
-      CopyShort(to + place++ * size, item, size);
-    });
-    return buckets;
-  }
-
-  size_t size_;
-  std::vector<BucketSorter> sorters_;
-};
+  for_each_item([to, size](const uint8_t* item, uint32_t& place) {
+    CopyShort(to + place++ * size, item, size);
+  });
+  return buckets;
+}
 
 }  // namespace
 
-void RadixSort(uint8_t* items, uint8_t* spare, size_t count, size_t size) {
-  if (count > 1) Sorter(size).Sort(items, spare, count, 0, false);
+RadixSort::RadixSort(uint8_t* items, uint8_t* spare, size_t count, size_t size)
+    : items_(items), spare_(spare), size_(size) {
+  Divide({0, count, 0, false});
+  sorted_ = std::vector<std::atomic<bool>>(buckets_.size());
+  if (count <= kLargestBucket) return;
+  helpers_ = std::vector<SideJob>(WorkerCount() - 1);
+  for (SideJob& helper : helpers_) {
+    helper.Start([this] {
+      // Without the memory for it, this thread leaves its share to the others.
+      Attempt([this] {
+        BucketSorter sorter(largest_);
+        while (SortNext(sorter)) {
+        }
+      });
+    });
+  }
+}
+
+RadixSort::~RadixSort() { next_ = buckets_.size(); }
+
+void RadixSort::Divide(Bucket bucket) {
+  if (bucket.count == 0) return;
+  const size_t offset = bucket.first * size_;
+  const uint8_t* here = (bucket.in_spare ? spare_ : items_) + offset;
+  if (bucket.count > kLargestBucket)
+    bucket.depth = FirstDifference(here, bucket.count, size_, bucket.depth);
+  if (bucket.count <= kLargestBucket || bucket.depth >= size_) {
+    largest_ = std::max(largest_, std::min(bucket.count, kLargestBucket));
+    return buckets_.push_back(bucket);
+  }
+  uint8_t* there = (bucket.in_spare ? items_ : spare_) + offset;
+  Bucket run{bucket.first, 0, bucket.depth, !bucket.in_spare};
+  for (const size_t count : Partition(here, there, bucket.count, size_, bucket.depth)) {
+    if (run.count + count > kSmallBucket) {
+      Divide(run);
+      run.first += std::exchange(run.count, 0);
+    }
+    run.depth = bucket.depth + (run.count == 0 ? 2 : 0);
+    run.count += count;
+  }
+  Divide(run);
+}
+
+bool RadixSort::SortNext(BucketSorter& sorter) {
+  const size_t index = next_++;
+  if (index >= buckets_.size()) return false;
+  const Bucket& bucket = buckets_[index];
+  uint8_t* item = items_ + bucket.first * size_;
+  uint8_t* spare = spare_ + bucket.first * size_;
+  const bool alike = bucket.depth >= size_;
+  if (!alike)
+    sorter.Sort(bucket.in_spare ? spare : item, bucket.in_spare ? item : spare, bucket.count, size_,
+                bucket.depth);
+  if (alike == bucket.in_spare) std::memcpy(item, spare, bucket.count * size_);
+  sorted_[index].store(true, std::memory_order_release);
+  return true;
+}
+
+void RadixSort::Await(size_t count) {
+  if (!sorter_) sorter_ = std::make_unique<BucketSorter>(largest_);
+  for (; awaited_ < buckets_.size() && buckets_[awaited_].first < count; ++awaited_) {
+    while (!sorted_[awaited_].load(std::memory_order_acquire)) {
+      if (!SortNext(*sorter_)) std::this_thread::yield();
+    }
+  }
 }
 
 }  // namespace xbase

@@ -1,5 +1,8 @@
 #include "query/narrowing.h"
 
+#include <array>
+#include <numeric>
+
 #include "query/record_bitmap.h"
 
 namespace xbase::query {
@@ -11,6 +14,23 @@ using Recnos = std::vector<uint32_t>;
 // Reading a record costs about as much as reading this many keys.
 constexpr size_t kKeysPerRecord = 24;
 constexpr size_t kFewKeys = 1024;
+
+// With one record in so many, sorting their numbers is quicker than a bitmap.
+constexpr size_t kSparse = 32;
+
+void Sort(Recnos& recnos, uint32_t highest) {
+  constexpr int kDigitBits = 11;
+  constexpr uint32_t kDigits = 1 << kDigitBits;
+  if (recnos.size() < kDigits / 8) return std::sort(recnos.begin(), recnos.end());
+  Recnos sorted(recnos.size());
+  for (int shift = 0; shift < static_cast<int>(std::bit_width(highest)); shift += kDigitBits) {
+    std::array<uint32_t, kDigits> places{};
+    for (const uint32_t recno : recnos) ++places[(recno >> shift) % kDigits];
+    std::exclusive_scan(places.begin(), places.end(), places.begin(), uint32_t{0});
+    for (const uint32_t recno : recnos) sorted[places[(recno >> shift) % kDigits]++] = recno;
+    recnos.swap(sorted);
+  }
+}
 
 void Forget(Narrowing& narrowing) {
   narrowing.found.reset();
@@ -35,8 +55,8 @@ class Narrower {
   }
 
   void Tidy(Recnos& recnos) const {
-    if (recnos.size() < last_ / 2048) {
-      std::sort(recnos.begin(), recnos.end());
+    if (recnos.size() < last_ / kSparse) {
+      Sort(recnos, last_);
       recnos.erase(std::unique(recnos.begin(), recnos.end()), recnos.end());
       return;
     }

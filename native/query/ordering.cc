@@ -103,7 +103,8 @@ class SortStage final : public Stage {
   void Trim(size_t count) {
     if (best_.empty()) return;
     Buffer spare(best_.size());
-    RadixSort(best_.data(), spare.data(), best_.size() / size_, size_);
+    const size_t held = best_.size() / size_;
+    RadixSort(best_.data(), spare.data(), held, size_).Await(held);
     if (count == 0 || best_.size() < count * size_) return;
     best_.resize(count * size_);
     worst_.assign(&best_[best_.size() - size_], best_.data() + best_.size());
