@@ -64,6 +64,9 @@ void RecordWriter::ResolveDuplicates(uint32_t recno) {
 void RecordWriter::ApplyKeys(uint32_t recno) {
   for (const KeyChange& key : keys_) {
     if (!key.changed()) continue;
+    if (!key.before.empty() && !key.after.empty() &&
+        key.tag->tag().Replace(key.before, key.after, recno))
+      continue;
     if (!key.before.empty() && !key.tag->Remove(key.before, recno) &&
         !key.tag->tag().header().unique) {
       Fail(Code::kStaleIndex, key.tag->Label(), ": the key of record ", recno,

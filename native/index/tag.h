@@ -116,6 +116,12 @@ class Tag {
   // entry.
   virtual void Insert(Bytes key, uint32_t recno) = 0;
   virtual bool Remove(Bytes key, uint32_t recno) = 0;
+  // Remove, and if that finds the entry, Insert.
+  virtual bool Replace(Bytes old_key, Bytes new_key, uint32_t recno) {
+    if (!Remove(old_key, recno)) return false;
+    Insert(new_key, recno);
+    return true;
+  }
 
   // Replaces all entries, building the tree bottom-up and reusing its old pages.
   virtual void Load(const EntrySource& entries, uint32_t highest_recno) = 0;

@@ -46,6 +46,9 @@ class CdxTag final : public Tag {
   std::unique_ptr<TagCursor> NewCursor() override { return std::make_unique<Cursor>(tree()); }
   void Insert(Bytes key, uint32_t recno) override { editor_.Insert(key, recno); }
   bool Remove(Bytes key, uint32_t recno) override { return editor_.Remove(key, recno); }
+  bool Replace(Bytes old_key, Bytes new_key, uint32_t recno) override {
+    return editor_.Replace(old_key, new_key, recno);
+  }
   void Load(const EntrySource& entries, uint32_t highest_recno) override {
     LoadTree(tree(), tree().ListPages(), entries, highest_recno);
   }

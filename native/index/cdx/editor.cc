@@ -4,27 +4,37 @@
 
 namespace xbase::cdx {
 
-const uint8_t* Editor::Descend(Bytes key, uint32_t recno) {
+uint32_t Editor::Descend(Bytes key, uint32_t recno, size_t levels) {
   const size_t stride = tree_.shape().stride();
   target_.resize(key.size() + 4);
   StoreBe(CopyBytes(target_.data(), key), recno);
   path_.clear();
   uint32_t offset = tree_.Root();
-  const uint8_t* page = tree_.Peek(offset);
-  while (!IsLeaf(page)) {
+  while (path_.size() < levels) {
+    const uint8_t* page = tree_.Peek(offset);
+    if (IsLeaf(page)) {
+      height_ = path_.size();
+      break;
+    }
     if (path_.size() == kDeepestTree) tree_.FailAt(offset, "the tree loops");
     const size_t index =
         SearchEntries(page + kInteriorStart, EntryCount(page) - 1, stride, target_, false);
     path_.push_back({offset, index});
     offset = LoadBe<uint32_t>(page + kInteriorStart + (index + 1) * stride - 4);
-    page = tree_.Peek(offset);
   }
-  node_.offset = offset;
-  return page;
+  return offset;
 }
 
-size_t Editor::Find(const uint8_t* leaf) {
-  tree_.Unpack(node_.offset, leaf, node_);
+template <typename Splice>
+bool Editor::TrySplice(Splice splice, uint32_t offset, Bytes key, uint32_t recno) {
+  const uint8_t* page = tree_.Peek(offset);
+  if (!IsLeaf(page) || !splice(tree_.shape(), page, key, recno, page_)) return false;
+  tree_.file().Write(offset, page_);
+  return true;
+}
+
+size_t Editor::Find(uint32_t offset) {
+  tree_.Read(offset, node_);
   return SearchEntries(node_.entry(0), node_.size(), tree_.shape().stride(), target_, false);
 }
 
@@ -34,9 +44,8 @@ bool Editor::IsTarget(size_t index) const {
 }
 
 void Editor::Insert(Bytes key, uint32_t recno) {
-  const uint8_t* leaf = Descend(key, recno);
-  if (SpliceIn(tree_.shape(), leaf, key, recno, page_))
-    return tree_.file().Write(node_.offset, page_);
+  const uint32_t leaf = Descend(key, recno);
+  if (TrySplice(SpliceIn, leaf, key, recno)) return;
   const size_t index = Find(leaf);
   if (IsTarget(index)) return;
   node_.Insert(index, target_.data(), 0);
@@ -44,15 +53,25 @@ void Editor::Insert(Bytes key, uint32_t recno) {
 }
 
 bool Editor::Remove(Bytes key, uint32_t recno) {
-  const uint8_t* leaf = Descend(key, recno);
-  if (SpliceOut(tree_.shape(), leaf, key, recno, page_)) {
-    tree_.file().Write(node_.offset, page_);
-    return true;
-  }
+  const uint32_t leaf = Descend(key, recno);
+  if (TrySplice(SpliceOut, leaf, key, recno)) return true;
   const size_t index = Find(leaf);
   if (!IsTarget(index)) return false;
   node_.Erase(index);
   Store(index);
+  return true;
+}
+
+// The processor fetches the two leaves at once. A splice changes no page above its leaf, so after
+// the first one the second leaf is still the right one.
+bool Editor::Replace(Bytes old_key, Bytes new_key, uint32_t recno) {
+  const uint32_t from = Descend(old_key, recno, height_);
+  tree_.Expect(from);
+  const uint32_t to = Descend(new_key, recno, height_);
+  tree_.Expect(to);
+  const bool spliced = TrySplice(SpliceOut, from, old_key, recno);
+  if (!spliced && !Remove(old_key, recno)) return false;
+  if (!spliced || !TrySplice(SpliceIn, to, new_key, recno)) Insert(new_key, recno);
   return true;
 }
 

@@ -17,6 +17,7 @@ class Editor {
 
   void Insert(Bytes key, uint32_t recno);
   bool Remove(Bytes key, uint32_t recno);
+  bool Replace(Bytes old_key, Bytes new_key, uint32_t recno);
 
  private:
   // An interior page on the way down, and which of its entries was followed.
@@ -31,10 +32,14 @@ class Editor {
     uint32_t offset = kNoPage;
   };
 
-  // The leaf where the entry belongs. Its offset goes to `node_`.
-  const uint8_t* Descend(Bytes key, uint32_t recno);
+  // Goes down to the leaf where the entry belongs, and returns its offset. It stops after `levels`
+  // steps, and then has not read the page that it comes to.
+  uint32_t Descend(Bytes key, uint32_t recno, size_t levels = SIZE_MAX);
+  // False, with nothing changed, unless the page at `offset` is a leaf that `splice` can change.
+  template <typename Splice>
+  bool TrySplice(Splice splice, uint32_t offset, Bytes key, uint32_t recno);
   // Loads that leaf into `node_`. Returns the entry's place there.
-  size_t Find(const uint8_t* leaf);
+  size_t Find(uint32_t offset);
   bool IsTarget(size_t index) const;
 
   // Writes `node_`, which was changed at `index`, and mends the pages above it.
@@ -54,6 +59,7 @@ class Editor {
 
   const Tree& tree_;
   std::vector<Step> path_;
+  size_t height_ = 0;  // How many steps down a leaf was last found.
   Buffer target_;
   Node node_;
   Node parent_;

@@ -84,6 +84,10 @@ const uint8_t* Tree::Peek(uint32_t offset) const {
   return page;
 }
 
+void Tree::Expect(uint32_t offset) const {
+  if (const uint8_t* page = file_.Resident(offset, kPageSize)) PrefetchAll({page, kPageSize});
+}
+
 void Tree::Read(uint32_t offset, Node& node) const { Unpack(offset, Peek(offset), node); }
 
 void Tree::Unpack(uint32_t offset, const uint8_t* page, Node& node) const {

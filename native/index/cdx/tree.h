@@ -63,6 +63,8 @@ class Tree {
 
   // The page's bytes, which last as those of CachedFile::Peek do. Its counts fit within it.
   const uint8_t* Peek(uint32_t offset) const;
+  // Has the processor start to fetch the page, if it is cached.
+  void Expect(uint32_t offset) const;
   void Read(uint32_t offset, Node& node) const;
   void Unpack(uint32_t offset, const uint8_t* page, Node& node) const;
   // Every page of the tree.
