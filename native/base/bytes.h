@@ -126,6 +126,11 @@ inline size_t CommonPrefix(const uint8_t* a, const uint8_t* b, size_t size) {
 
 // As memcmp, but inlined: keys are short and mostly differ early.
 inline int CompareBytes(const uint8_t* a, const uint8_t* b, size_t size) {
+  if (size >= 8) {
+    const auto first = LoadBe<uint64_t>(a);
+    const auto second = LoadBe<uint64_t>(b);
+    if (first != second) return first < second ? -1 : 1;
+  }
   const size_t same = CommonPrefix(a, b, size);
   return same == size ? 0 : a[same] - b[same];
 }

@@ -1,5 +1,9 @@
 #include "cache/page_cache.h"
 
+#include <utility>
+
+#include "base/error.h"
+#include "base/parallel.h"
 #include "cache/cached_file.h"
 
 namespace xbase {
@@ -9,9 +13,7 @@ PageCache::PageCache(size_t budget)
 
 uint32_t PageCache::Allocate() {
   if (free_.empty() && frames_.size() < capacity_) {
-    if (frames_.size() == chunks_.size() * kFramesPerChunk) {
-      chunks_.emplace_back(std::min(kFramesPerChunk, capacity_ - frames_.size()) * kFrameSize);
-    }
+    if (frames_.size() == chunks_.size() * kFramesPerChunk) AddChunk();
     recent_.push_back(0);
     frames_.emplace_back();
     return static_cast<uint32_t>(frames_.size() - 1);
@@ -26,9 +28,37 @@ uint32_t PageCache::Allocate() {
   return frame;
 }
 
+size_t PageCache::NextChunkSize() const {
+  const size_t frames = std::min(chunks_.size() * kFramesPerChunk, capacity_);
+  return std::min(kFramesPerChunk, capacity_ - frames) * kFrameSize;
+}
+
+// The first touch of fresh memory can cost more than reading a page into it. So once the cache is
+// seen to grow, another thread touches each chunk before it is needed.
+void PageCache::AddChunk() {
+  preparing_.Wait();
+  if (next_chunk_.size() == 0) next_chunk_ = os::Memory(NextChunkSize());
+  chunks_.push_back(std::exchange(next_chunk_, {}));
+  if (chunks_.size() == 1 || NextChunkSize() == 0 || WorkerCount() == 1) return;
+  Attempt([this] {
+    next_chunk_ = os::Memory(NextChunkSize());
+    preparing_.Start([this] {
+      constexpr size_t kSmallestSystemPage = 4096;
+      for (size_t at = 0; at < next_chunk_.size(); at += kSmallestSystemPage)
+        next_chunk_.data()[at] = 0;
+    });
+  });
+}
+
 void PageCache::Shrink() {
   if (used() > 0) return;
-  *this = PageCache(capacity());
+  preparing_.Wait();
+  next_chunk_ = {};
+  chunks_.clear();
+  frames_ = std::vector<Frame>();
+  recent_ = std::vector<uint8_t>();
+  free_ = std::vector<uint32_t>();
+  hand_ = 0;
 }
 
 void PageCache::Free(uint32_t frame) {

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "base/side_job.h"
 #include "os/memory.h"
 
 namespace xbase {
@@ -22,7 +23,7 @@ class PageCache {
     uint16_t dirty_end = 0;
   };
 
-  // `budget` is in bytes. Memory is taken only as frames are used.
+  // `budget` is in bytes. Memory is taken as frames are used, and at most one chunk ahead.
   explicit PageCache(size_t budget);
 
   size_t capacity() const { return capacity_ * kFrameSize; }
@@ -38,6 +39,8 @@ class PageCache {
   // A free frame. Making room may write another file's frame, and throw if that fails.
   uint32_t Allocate();
   void Free(uint32_t frame);
+  void AddChunk();
+  size_t NextChunkSize() const;
 
   // The frame's bytes. Marks it as recently used.
   uint8_t* Touch(uint32_t frame) {
@@ -51,6 +54,8 @@ class PageCache {
   std::vector<uint8_t> recent_;
   std::vector<uint32_t> free_;
   size_t hand_ = 0;
+  os::Memory next_chunk_;
+  SideJob preparing_;  // Of `next_chunk_`. Last, so that destruction waits for it first.
 };
 
 }  // namespace xbase

@@ -31,6 +31,8 @@ Page::Page(const Tree& tree, uint32_t pointer, const uint8_t* bytes)
   }
 }
 
+void Page::FailKeys() const { tree_->FailAt(pointer_, "its keys do not fit in it"); }
+
 Page Page::CopyTo(Buffer& storage) const {
   storage.assign(bytes_, bytes_ + tree_->layout().page_size);
   Page copy = *this;
@@ -39,8 +41,12 @@ Page Page::CopyTo(Buffer& storage) const {
 }
 
 size_t Page::Search(Bytes prefix, bool after, size_t low) const {
-  return FirstWhere(low, count_,
-                    [&](size_t index) { return Compare(index, prefix) >= (after ? 1 : 0); });
+  if (low >= count_) return low;
+  // Which half comes next cannot be predicted, so no branch depends on it.
+  const int least = after ? 1 : 0;
+  for (size_t size = count_ - low; size > 1; size -= size / 2)
+    low += size / 2 * static_cast<size_t>(Compare(low + size / 2 - 1, prefix) < least);
+  return low + static_cast<size_t>(Compare(low, prefix) < least);
 }
 
 uint32_t Tree::ReadLink(uint64_t at) const {

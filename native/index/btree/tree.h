@@ -99,8 +99,7 @@ class Page {
     const Layout& layout = tree_->layout();
     if (layout.kind != PageKind::kNtx) return bytes_ + layout.items_at + index * layout.stride;
     const size_t offset = LoadLe<uint16_t>(bytes_ + 2 + 2 * index);
-    if (offset + (index < count_ ? layout.stride : 4) > layout.page_size)
-      tree_->FailAt(pointer_, "its keys do not fit in it");
+    if (offset + (index < count_ ? layout.stride : 4) > layout.page_size) FailKeys();
     return bytes_ + offset;
   }
   uint32_t child(size_t index) const { return Number(item(index) + tree_->layout().child_at); }
@@ -124,6 +123,7 @@ class Page {
   size_t Search(Bytes prefix, bool after, size_t low = 0) const;
 
  private:
+  [[noreturn]] void FailKeys() const;
   uint32_t Number(const uint8_t* at) const {
     return tree_->layout().kind == PageKind::kIdx ? LoadBe<uint32_t>(at) : LoadLe<uint32_t>(at);
   }
