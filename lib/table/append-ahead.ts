@@ -7,7 +7,7 @@ import { native } from '../native';
 import type { TableCore } from './core';
 
 /** For the records of a block with their memos, and again for its cells. */
-const BLOCK_BYTES = 2 ** 19;
+const BLOCK_BYTES = 2 ** 20;
 /** Fewer blocks are not worth a thread. */
 const LEAST_BLOCKS = 4;
 
