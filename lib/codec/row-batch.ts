@@ -13,6 +13,9 @@ const NO_BYTES: Buffer = Buffer.alloc(0);
 const NO_HALVES: Int32Array = new Int32Array(0);
 const NO_NUMBERS: Float64Array = new Float64Array(0);
 
+/** What `toString('latin1')` calls, once it has looked the name up. */
+type Sliceable = Buffer & { latin1Slice(start: number, end: number): string };
+
 /** The cells of a whole batch, cut by its recipe. */
 export interface Cuts {
   readonly cells: Buffer;
@@ -81,7 +84,7 @@ export class RowBatch<T> implements Cells {
     const start = rows * rowSize + before * textSize;
     const end = start + this.halves[(((through - 1) * rowSize + lastText * CELL_SIZE) >> 2) + 1]!;
     this.text = this.#ascii
-      ? this.#room.toString('latin1', start, end)
+      ? (this.#room as Sliceable).latin1Slice(start, end)
       : encoding!.decode(this.#room, start, end);
   }
 

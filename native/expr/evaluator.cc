@@ -1,6 +1,7 @@
 #include "expr/evaluator.h"
 
 #include <numeric>
+#include <utility>
 
 #include "expr/ops.h"
 
@@ -68,7 +69,7 @@ void Selection::Assign(const uint8_t* records, size_t record_length,
 
 void Selection::Point(const uint8_t* records, size_t record_length) {
   records_.resize(recnos_.size());
-  for (size_t row = 0; row < size(); ++row) records_[row] = records + row * record_length;
+  for (const uint8_t*& record : records_) record = std::exchange(records, records + record_length);
 }
 
 void Selection::Shrink(size_t size) {
@@ -79,12 +80,10 @@ void Selection::Shrink(size_t size) {
 void Selection::Filter(Evaluator& condition, const Source& table) {
   size_t kept = 0;
   Evaluate(condition, table, [&](const Column& result, size_t start, size_t rows) {
-    if (result.has_nulls) {
-      for (size_t row = 0; row < rows; ++row) kept = Move(start + row, kept, result.IsTrue(row));
-    } else {
-      for (size_t row = 0; row < rows; ++row)
-        kept = Move(start + row, kept, result.numbers[row] > 0);
-    }
+    const double* const numbers = result.numbers.data();
+    kept = result.has_nulls
+               ? MoveKept(start, rows, kept, [&](size_t row) { return result.IsTrue(row); })
+               : MoveKept(start, rows, kept, [=](size_t row) { return numbers[row] > 0; });
   });
   Shrink(kept);
 }

@@ -54,23 +54,31 @@ class Selection {
   // Keeps the rows for which `condition`, a program that gives a number, is true.
   void Filter(Evaluator& condition, const Source& table);
 
-  // Keeps the rows for which `keep(record)` is true.
+  // Keeps the rows for which `keep(record)` is true, as it mostly is.
   template <typename Keep>
   void KeepIf(Keep keep) {
-    size_t kept = 0;
-    for (size_t row = 0; row < size(); ++row) kept = Move(row, kept, keep(records_[row]));
-    Shrink(kept);
+    const size_t first = std::ranges::find_if_not(records_, keep) - records_.begin();
+    Shrink(MoveKept(first, size() - first, first,
+                    [&](size_t row) { return keep(records_[first + row]); }));
   }
 
  private:
   void Point(const uint8_t* records, size_t record_length);
   void Shrink(size_t size);
 
-  // Copies without a branch, because filters are often unpredictable.
-  size_t Move(size_t row, size_t kept, bool keep) {
-    records_[kept] = records_[row];
-    recnos_[kept] = recnos_[row];
-    return kept + static_cast<size_t>(keep);
+  // Of the `rows` from `start` on, moves those that `keep(row - start)` wants to follow the first
+  // `kept`. Returns the new number kept. It has no branch, because filters are often unpredictable.
+  template <typename Keep>
+  size_t MoveKept(size_t start, size_t rows, size_t kept, Keep keep) {
+    const uint8_t** const records = records_.data();
+    uint32_t* const recnos = recnos_.data();
+    for (size_t row = 0; row < rows; ++row) {
+      const bool wanted = keep(row);
+      records[kept] = records[start + row];
+      recnos[kept] = recnos[start + row];
+      kept += static_cast<size_t>(wanted);
+    }
+    return kept;
   }
 
   std::vector<const uint8_t*> records_;

@@ -37,10 +37,14 @@ void LoadDigits(const Frame& f) {
 
 bool IsUnset(Bytes field) { return TrimRight(field, 0).empty() || TrimRight(field, ' ').empty(); }
 
+constexpr auto kTruths = [] {
+  std::array<double, 256> truths{};
+  for (const char letter : {'T', 't', 'Y', 'y'}) truths[letter] = 1;
+  return truths;
+}();
+
 int Date(Bytes field, uint32_t) { return ParseDate(field.data()); }
-bool Logical(Bytes field, uint32_t) {
-  return ((field[0] | 0x20) == 't') + ((field[0] | 0x20) == 'y') != 0;
-}
+double Logical(Bytes field, uint32_t) { return kTruths[field[0]]; }
 bool Bit(Bytes field, uint32_t mask) { return (field[0] & mask) != 0; }
 bool ByteIs(Bytes field, uint32_t byte) { return field[0] == byte; }
 int32_t Integer(Bytes field, uint32_t) { return LoadLe<int32_t>(field.data()); }
