@@ -1,4 +1,5 @@
-// An array is written a window at a time, and any other iterable row by row. They must agree.
+// An array is written a window at a time, a long one on two threads, and any other iterable row by
+// row. They must agree.
 'use strict';
 
 const fc = require('fast-check');
@@ -46,15 +47,17 @@ const ODD_ROWS = [
   () => ({}),
 ];
 
-function makeCase(random) {
+function makeCase(random, leastRows) {
   const kinds = Array.from({ length: 1 + random(7) }, () => one(random, ...KINDS)(random));
   const fields = kinds.map(([field], i) => ({
     ...field,
     name: `F${i}`,
     nullable: random(3) === 0,
   }));
-  const valueOf = (make) => (random(12) === 0 ? one(random, null, undefined) : make());
-  const rows = Array.from({ length: 65 + random(900) }, () =>
+  // A row with an undefined value is not plain, and the first such row ends the work on two threads.
+  const blanks = one(random, [null], [null], [null, undefined]);
+  const valueOf = (make) => (random(12) === 0 ? one(random, ...blanks) : make());
+  const rows = Array.from({ length: leastRows + random(900) }, () =>
     Object.fromEntries(kinds.map(([, make], i) => [`F${i}`, valueOf(make)])),
   );
   for (let faults = one(random, 0, 0, 1, 3); faults > 0; faults--) {
@@ -69,8 +72,8 @@ function makeCase(random) {
   return { fields, rows };
 }
 
-function outcome(definition, rows) {
-  const db = database(undefined, { dialect: 'vfp', access: 'exclusive' });
+function outcome(definition, rows, access) {
+  const db = database(undefined, { dialect: 'vfp', access });
   const table = db.create('t', definition);
   let result;
   try {
@@ -82,17 +85,36 @@ function outcome(definition, rows) {
   return { result, files: snapshot(db.dir) };
 }
 
-test('an array gives the files, or the error, that an iterator of its rows gives', () => {
-  const results = new Set();
-  const property = fc.property(fc.nat(), fc.constantFrom('cp1252', 'utf-8'), (seed, encoding) => {
-    const { fields, rows } = makeCase(seeded(seed));
-    const whole = outcome({ fields, encoding }, rows);
-    expect(whole).toEqual(outcome({ fields, encoding }, rows.values()));
-    results.add(typeof whole.result);
-  });
-  fc.assert(property, { numRuns: 120 });
-  expect(results).toEqual(new Set(['number', 'object']));
-});
+/** They make a record so long that 600 fill more than four blocks. */
+const PADDING = Array.from({ length: 28 }, (_, i) => ({ name: `PAD${i}`, type: 'C', length: 254 }));
+
+afterEach(() => jest.restoreAllMocks());
+
+test.each([
+  ['short', 65, [], 120],
+  ['long', 600, PADDING, 40],
+])(
+  'a %s array gives the files, or the error, that an iterator of its rows gives',
+  (_size, leastRows, padding, numRuns) => {
+    const ahead = jest.spyOn(native, 'bulkFillAhead');
+    const results = new Set();
+    const property = fc.property(
+      fc.nat(),
+      fc.constantFrom('cp1252', 'utf-8'),
+      fc.constantFrom('exclusive', 'shared'),
+      (seed, encoding, access) => {
+        const { fields, rows } = makeCase(seeded(seed), leastRows);
+        const definition = { fields: [...fields, ...padding], encoding };
+        const whole = outcome(definition, rows, access);
+        expect(whole).toEqual(outcome(definition, rows.values(), access));
+        results.add(typeof whole.result);
+      },
+    );
+    fc.assert(property, { numRuns });
+    expect(results).toEqual(new Set(['number', 'object']));
+    expect(ahead.mock.calls.length > numRuns).toBe(padding.length > 0);
+  },
+);
 
 const FIELDS = [{ name: 'ID', type: 'N', length: 9 }];
 const numbered = (count) => Array.from({ length: count }, (_, ID) => ({ ID }));
@@ -104,27 +126,89 @@ test('an array with an iterator of its own is iterated', () => {
   expect([...table.rows()]).toEqual([{ ID: 7 }]);
 });
 
-test('the getters of plain rows run once each, whatever their values and neighbours', () => {
-  const fields = [
-    { name: 'ID', type: 'N', length: 18 },
-    { name: 'TEXT', type: 'C', length: 9 },
-  ];
-  const table = database().create('t', { fields, encoding: 'utf-8' });
-  let reads = 0;
-  const counted = {
-    get ID() {
-      return 1e15 + ++reads;
-    },
-    get TEXT() {
-      return `é${++reads}`;
-    },
-  };
-  table.appendMany(Array(200).fill(counted).with(100, { id: 0 }));
-  const wanted = Array.from({ length: 199 }, (_, i) => ({
-    ID: 1e15 + 2 * i + 1,
-    TEXT: `é${2 * i + 2}`,
-  }));
-  expect([...table.rows()]).toEqual(wanted.toSpliced(100, 0, { ID: 0, TEXT: '' }));
+test.each([
+  [200, []],
+  [900, PADDING],
+])(
+  'the getters of %i plain rows run once each, whatever their values and neighbours',
+  (count, padding) => {
+    const fields = [
+      { name: 'ID', type: 'N', length: 18 },
+      { name: 'TEXT', type: 'C', length: 9 },
+    ];
+    const table = database().create('t', { fields: [...fields, ...padding], encoding: 'utf-8' });
+    let reads = 0;
+    const counted = {
+      get ID() {
+        return 1e15 + ++reads;
+      },
+      get TEXT() {
+        return `é${++reads}`;
+      },
+    };
+    table.appendMany(
+      Array(count)
+        .fill(counted)
+        .with(count / 2, { id: 0 }),
+    );
+    const wanted = Array.from({ length: count - 1 }, (_, i) => ({
+      ID: 1e15 + 2 * i + 1,
+      TEXT: `é${2 * i + 2}`,
+    }));
+    expect([...table.rows({ fields: ['ID', 'TEXT'] })]).toEqual(
+      wanted.toSpliced(count / 2, 0, { ID: 0, TEXT: '' }),
+    );
+  },
+);
+
+describe('while a long array is appended', () => {
+  const COUNT = 900;
+  const fields = [...FIELDS, ...PADDING];
+  const idsOf = (table) => Array.from(table.rows({ fields: ['ID'] }), ({ ID }) => ID);
+  const withGetter = (work) =>
+    numbered(COUNT).with(500, {
+      get ID() {
+        work();
+        return 500;
+      },
+    });
+  let db, table;
+  beforeEach(() => {
+    db = database(undefined, { access: 'exclusive' });
+    table = db.create('t', { fields, rows: [{ ID: -1 }] });
+  });
+
+  test('a getter sees none of its rows, and can append to another table', () => {
+    const other = db.create('other', { fields });
+    const seen = [];
+    const rows = withGetter(() => seen.push(idsOf(table), other.appendMany(numbered(COUNT))));
+    expect(table.appendMany(rows)).toBe(COUNT);
+    expect(seen).toEqual([[-1], COUNT]);
+    expect(idsOf(table)).toEqual([-1, ...numbered(COUNT).keys()]);
+    expect(idsOf(other)).toEqual([...numbered(COUNT).keys()]);
+  });
+
+  test('a getter that closes the table ends the append, with nothing added', () => {
+    expect(() => table.appendMany(withGetter(() => table.close()))).toThrow(
+      expect.objectContaining({ code: 'CLOSED' }),
+    );
+    expect(idsOf(db.open('t'))).toEqual([-1]);
+  });
+
+  test('the first of two invalid rows is named, though the second is met first', () => {
+    const rows = numbered(COUNT).with(100, { ID: 1e12 }).with(200, { ID: 'x' });
+    expect(() => table.appendMany(rows)).toThrow('row 101 of those to append');
+    expect(idsOf(table)).toEqual([-1]);
+  });
+
+  test('a fault that the other thread meets is thrown, with nothing added', () => {
+    const counter = { name: 'N', type: 'I', autoIncrement: { next: 2 ** 31 - 300 } };
+    const counted = db.create('counted', { fields: [...fields, counter] });
+    expect(() => counted.appendMany(numbered(COUNT))).toThrow('has run out of values');
+    expect(counted.recordCount).toBe(0);
+    counted.append({ ID: 1 });
+    expect(counted.get(1).N).toBe(2 ** 31 - 300);
+  });
 });
 
 test('an iterator is not read past the row that is refused', () => {

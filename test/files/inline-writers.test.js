@@ -116,10 +116,12 @@ test('an appended value, alone or in an array, is stored or refused as an update
       };
       if (writer.gatherer === undefined)
         expect(field.decimals).toBeGreaterThanOrEqual(field.length);
-      else
-        expect(writer.gatherer.write(window) ? bytes.toString('latin1', 1) : 'refused').toBe(
+      else {
+        writer.gatherer.write(window);
+        expect(window.memos.row === 1 ? bytes.toString('latin1', 1) : 'refused').toBe(
           typeof updated === 'string' ? updated : 'refused',
         );
+      }
     },
   );
   fc.assert(property, { numRuns: 4000 });

@@ -5,6 +5,7 @@
 
 #include "base/side_job.h"
 #include "engine/rewrite.h"
+#include "index/radix_sort.h"
 #include "journal/bank.h"
 #include "query/record_filter.h"
 #include "query/scan.h"
@@ -104,6 +105,66 @@ TEST_CASE("side jobs run once each and in turn, also after their thread has ende
   }
   REQUIRE(done.size() == 500);
   CHECK(std::ranges::is_sorted(done));
+}
+
+TEST_CASE("sorted items can be changed while the rest are sorted, and the rest given up") {
+  constexpr size_t kCount = 200'000;
+  for (const size_t wanted : {kCount / 10, kCount}) {
+    Buffer items(4 * kCount);
+    Buffer spare(items.size());
+    for (size_t i = 0; i < kCount; ++i)
+      StoreBe(&items[4 * i], static_cast<uint32_t>(i * 7919 % kCount << 8));
+    RadixSort sort(items.data(), spare.data(), kCount, 4);
+    size_t misplaced = 0;
+    for (size_t i = 0; i < wanted; ++i) {
+      sort.Await(i + 1);
+      if (LoadBe<uint32_t>(&items[4 * i]) != i << 8) ++misplaced;
+      StoreBe(&items[4 * i], uint32_t{0});
+    }
+    CHECK(misplaced == 0);
+  }
+}
+
+TEST_CASE("a cache whose memory is prepared on another thread keeps what is written") {
+  constexpr uint64_t kPages = 3500;
+  PageCache cache(kPages * PageCache::kFrameSize);
+  const auto mark = [](uint64_t page) { return static_cast<uint8_t>(1 + page % 255); };
+  for (const uint64_t pages : {kPages / 3, kPages}) {
+    {
+      CachedFile file(cache, os::SystemFiles().CreateScratch());
+      file.SetMode(CachedFile::Mode::kWriteBack);
+      for (uint64_t page = 0; page < pages; ++page)
+        file.Write(page * PageCache::kFrameSize, Buffer{mark(page)});
+      size_t lost = 0;
+      for (uint64_t page = 0; page < pages; ++page) {
+        if (*file.Peek(page * PageCache::kFrameSize, 1) != mark(page)) ++lost;
+      }
+      CHECK(lost == 0);
+      CHECK(cache.used() == pages * PageCache::kFrameSize);
+    }
+    cache.Shrink();
+  }
+}
+
+TEST_CASE("blocks can be added on another thread, where a failure is kept for the commit") {
+  MemoryFiles files;
+  Book book(NewContext(files), "/t", kDialects[0], {true, os::Sharing::kExclusive}, true);
+  for (const bool full : {false, true}) {
+    BulkAppend bulk(book.table);
+    files.before = [full](MemoryFiles::Step step, const std::string& path) {
+      if (full && step == MemoryFiles::Step::kGrow) Fail(Code::kDiskFull, path, ": full.");
+    };
+    SideJob job;
+    for (uint32_t block = 0; block < 4; ++block) {
+      job.Start([&, block] { Attempt([&] { AddBlock(bulk, block); }); });
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+    job.Wait();
+    files.before = nullptr;
+    CHECK(Attempt([&] { bulk.Commit({}); }) == !full);
+  }
+  CHECK(book.table.Count() == 4 * kBlockRows);
+  CHECK(Check(book.table, {}).empty());
 }
 
 TEST_CASE("a scan that reads ahead on another thread gives each record once") {

@@ -37,7 +37,9 @@ TEST_CASE("items of any size sort as bytes") {
 }
 
 TEST_CASE("large inputs are partitioned among threads") {
-  for (const unsigned alphabet : {1, 2, 256}) CheckSort(150'000, 14, alphabet, kAmple, false);
+  for (const unsigned alphabet : {1, 2, 30, 256}) CheckSort(150'000, 14, alphabet, kAmple, false);
+  // Here buckets are partitioned again, and their items are alike.
+  CheckSort(600'000, 3, 2, kAmple, false);
 }
 
 TEST_CASE("what is past the budget spills and is merged") {
