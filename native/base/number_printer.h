@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include "base/bytes.h"
+#include "base/number_text.h"
 
 namespace xbase {
 
@@ -28,13 +28,12 @@ class NumberPrinter {
 
   // False, with nothing written, if the value is too large.
   bool operator()(double value, uint8_t* field) const {
-    constexpr double kNudge = 1 + 0x1p-51;
-    const double magnitude = std::fabs(value * scale_ * kNudge) + 0.5;
+    const double magnitude = ToRound(std::fabs(value) * scale_);
     const bool negative = value < 0 && magnitude >= 1;
     if (!(magnitude < limits_[negative ? 1 : 0])) return false;
     const auto whole = static_cast<uint64_t>(static_cast<int64_t>(magnitude));
-    uint8_t* const end = field + length_;
-    uint8_t* const start = whole < word_limit_ ? PutWord(whole, end) : PutEach(whole, end);
+    if (whole >= word_limit_) return FormatNumber(value, decimals_, {field, length_});
+    uint8_t* const start = PutWord(whole, field + length_);
     if (negative) start[-1] = '-';
     return true;
   }
@@ -42,16 +41,7 @@ class NumberPrinter {
  private:
   static constexpr uint32_t kMostDigits = 14;
 
-  // These return where the digits start.
-  uint8_t* PutEach(uint64_t rest, uint8_t* at) const {
-    for (uint32_t place = 0; place <= decimals_ || rest != 0; ++place, rest /= 10) {
-      if (place == decimals_ && place > 0) *--at = '.';
-      *--at = static_cast<uint8_t>('0' + rest % 10);
-    }
-    return at;
-  }
-
-  // Makes eight digits at once, with no branch on how many are shown.
+  // Makes eight digits at once, with no branch on how many are shown. Returns where they start.
   uint8_t* PutWord(uint64_t value, uint8_t* end) const {
     const uint64_t fours = value / 10000 | value % 10000 << 32;
     const uint64_t hundreds = fours * 5243 >> 19 & 0x0000007F0000007F;

@@ -123,11 +123,6 @@ inline std::optional<double> ParseAligned(Bytes field, uint32_t decimals) {
   return static_cast<double>(mantissa) / kPowersOfTen[decimals];
 }
 
-// Below this, a double has bits to spare, so a half can be told from its neighbours.
-constexpr double kRoundingLimit = 1e14;
-
-double RoundScaled(double magnitude) { return std::floor(magnitude * (1 + 0x1p-51) + 0.5); }
-
 }  // namespace
 
 double ParseLeadingNumber(Bytes text) { return ReadDecimal(TrimLeft(text, ' ')).value; }
@@ -149,7 +144,7 @@ double RoundDecimal(double value, int decimals) {
   const double scale = kPowersOfTen[std::min<size_t>(std::abs(int64_t{decimals}), 22)];
   const double scaled = decimals < 0 ? std::abs(value) / scale : std::abs(value) * scale;
   if (!(scaled < 0x1p52)) return value;
-  const double whole = scaled < kRoundingLimit ? RoundScaled(scaled) : std::round(scaled);
+  const double whole = scaled < kRoundingLimit ? std::floor(ToRound(scaled)) : std::round(scaled);
   return std::copysign(decimals < 0 ? whole * scale : whole / scale, value);
 }
 
@@ -159,7 +154,7 @@ bool FormatNumber(double value, uint32_t decimals, MutableBytes out) {
   decimals = std::min<uint32_t>(decimals, 22);
   const double scaled = std::abs(value) * kPowersOfTen[decimals];
   if (scaled < kRoundingLimit) {
-    auto rest = static_cast<uint64_t>(RoundScaled(scaled));
+    auto rest = static_cast<uint64_t>(ToRound(scaled));
     const bool negative = value < 0 && rest != 0;
     size_t start = text.size();
     for (uint32_t place = 0; place <= decimals || rest != 0; ++place, rest /= 10) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+
 #include "base/bytes.h"
 
 namespace xbase {
@@ -15,6 +17,12 @@ double ParsePlainNumber(Bytes field, uint32_t decimals);
 // exponents, decimal commas and thousands separators are read. Blank or unreadable is 0.
 // `decimals` says where to expect the point, and whether 1,200 is a fraction.
 double ParseNumberField(Bytes field, uint32_t decimals);
+
+// Below this, a double has bits to spare, so a half can be told from its neighbours.
+constexpr double kRoundingLimit = 1e14;
+
+// The whole part of the result is `magnitude` as RoundDecimal rounds it, up to that limit.
+inline double ToRound(double magnitude) { return magnitude * (1 + 0x1p-51) + 0.5; }
 
 // Rounds halves away from zero, judging by the decimal value that was meant: 1.005 gives 1.01.
 double RoundDecimal(double value, int decimals);
