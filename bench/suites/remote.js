@@ -11,6 +11,7 @@ const { FIELDS, TAGS, addRow, checksum, makeRows } = require('../workload');
 
 const OPTIONS = { access: 'exclusive' };
 const DELAY = 'Longest event-loop delay, import with 3 tags';
+const SHARED_SCAN = 'Scan, every field, shared';
 const FINDS = 'Seeks on ID, one at a time, a hundredth of the rows';
 
 async function asyncChecksum(rows) {
@@ -28,6 +29,10 @@ async function run({ count, time, record }, db, sumOf) {
   const plain = await db.create('plain', { fields: FIELDS });
   await time(PHASES.append, () => load(plain));
   await time(PHASES.scan, () => sumOf(plain.rows()));
+
+  await plain.close();
+  const shared = await db.open('plain', { access: 'shared' });
+  await time(SHARED_SCAN, () => sumOf(shared.rows()));
 
   const tagged = await db.create('tagged', { fields: FIELDS, tags: TAGS });
   const delay = monitorEventLoopDelay({ resolution: 1 });
@@ -67,7 +72,7 @@ module.exports = {
   phases: ['worker', 'server'].flatMap((engine) => {
     const line = (measure, goal) => ({ name: `${engine}: ${measure}`, measure, engine, ...goal });
     return [
-      ...[PHASES.append, PHASES.live, PHASES.scan].map((measure) =>
+      ...[PHASES.append, PHASES.live, PHASES.scan, SHARED_SCAN].map((measure) =>
         line(measure, { against: 'local', target: 1 / 3 }),
       ),
       line(FINDS, { against: 'local' }),

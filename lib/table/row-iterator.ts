@@ -14,6 +14,9 @@ const TAG_BATCH_BYTES = 2 ** 21;
 /** A scan that has used up so many bytes of large batches in a row is taken to be long. */
 const LONG_SCAN_BYTES = 2 ** 21;
 
+/** A client has a batch in use, one waiting and one on its way. */
+const BATCHES_HELD = 3;
+
 const NO_BYTES: Buffer = Buffer.alloc(0);
 const NO_RECNOS: Uint32Array = new Uint32Array(0);
 
@@ -48,6 +51,8 @@ export class RowIterator<T> implements IterableIterator<T> {
   #streakBytes = 0;
   /** Null if the scan cannot be read ahead. */
   #ahead: ScanAhead | null | undefined;
+  /** Set if that is done only when {@link hasNextBatch} asks. */
+  #onDemand = false;
 
   constructor(
     view: TableView,
@@ -107,14 +112,17 @@ export class RowIterator<T> implements IterableIterator<T> {
     };
   }
 
-  /** Whether the batch after this one is being read already, and {@link goBack} can be used. */
+  /** Whether {@link hasNextBatch} is worth asking, and {@link goBack} can be used. */
   get isAhead(): boolean {
-    return this.#ahead?.started === true && this.#left === Infinity;
+    return (this.#ahead?.started === true || this.#onDemand) && this.#left === Infinity;
   }
 
-  /** Whether that batch can be had without another read, and so is not the end. */
-  get hasNextBatch(): boolean {
-    return this.isAhead && this.#version === this.#core.version && this.#ahead!.wait() > 0;
+  /** Whether the batch after this one can be had without another read, and so is not the end. */
+  hasNextBatch(): boolean {
+    if (!this.isAhead || this.#version !== this.#core.version) return false;
+    const ahead = this.#ahead!;
+    if (!ahead.started) ahead.start(this.#recnos[this.#count - 1]!);
+    return ahead.wait() > 0;
   }
 
   /** Makes the next batch start after a record that an earlier one gave. */
@@ -131,6 +139,7 @@ export class RowIterator<T> implements IterableIterator<T> {
     this.#bytes = NO_BYTES;
     this.#recnos = NO_RECNOS;
     this.#ahead = undefined;
+    this.#onDemand = false;
     this.#batch.release();
     this.#view.spentIterators.set(RowIterator, this);
     return { done: true, value: undefined };
@@ -188,16 +197,17 @@ export class RowIterator<T> implements IterableIterator<T> {
   }
 
   #readAhead(scan: number, most: number | undefined): void {
-    // Whoever takes whole batches holds much already that another user's change would not reach.
-    if (most !== undefined && !this.#core.sharing.holds('file')) return;
+    // Whoever takes whole batches holds several, which another user's change would not reach.
+    const exposed = most !== undefined && !this.#core.sharing.holds('file');
     if (this.#ahead === undefined) {
       const { handle } = this.#core;
-      const use = most ?? this.#batch.recipe;
+      const use = exposed ? Math.ceil(most / BATCHES_HELD) : (most ?? this.#batch.recipe);
       const able = use !== undefined && native.scanCanReadAhead(handle, scan);
       this.#ahead = able ? new ScanAhead(handle, scan, this.#length, use) : null;
+      this.#onDemand = able && exposed;
     }
     const ahead = this.#ahead;
-    if (ahead?.pays === true && this.#count + ahead.rows <= this.#left)
+    if (!exposed && ahead?.pays === true && this.#count + ahead.rows <= this.#left)
       ahead.start(this.#recnos[this.#count - 1]!);
   }
 }

@@ -1,4 +1,4 @@
-// Scans of many batches. On an exclusive table, the next is asked for before the last is used up.
+// Scans of many batches. The next is asked for before the last is used up.
 'use strict';
 
 const fs = require('node:fs');
@@ -45,7 +45,7 @@ async function takeFirstBatches(rows) {
   return seen;
 }
 
-describeForms(['worker', 'remote'], (open) => {
+function testLongScans(open, access) {
   let db, table, calls;
   const askedForMore = () => calls.mock.calls.filter(([method]) => method === 'scan.more').length;
 
@@ -59,7 +59,7 @@ describeForms(['worker', 'remote'], (open) => {
 
   beforeEach(async () => {
     frames = jest.spyOn(Line.prototype, 'frame');
-    db = await open({ access: 'exclusive' });
+    db = await open({ access });
     table = await db.create('t', { fields: [...FIELDS.slice(0, -1), ...PADDING] });
     await table.appendMany(ROWS);
     calls = jest.spyOn(Connection.prototype, 'call');
@@ -116,8 +116,8 @@ describeForms(['worker', 'remote'], (open) => {
     const asked = askedForMore();
     await sleep(100);
     expect(askedForMore()).toBe(asked);
-    // The first 2,336 rows come in growing batches, and the whole table would need five more.
-    expect(asked).toBeLessThanOrEqual(3);
+    // The first 2,336 rows come in growing batches. The whole table would need five more, or 16 if it is shared.
+    expect(asked).toBeLessThanOrEqual(access === 'shared' ? 8 : 3);
     stop.abort();
     await expectFailure(rows.next(), 'ABORTED');
     expect(await table.recordCount).toBe(COUNT);
@@ -176,4 +176,8 @@ describeForms(['worker', 'remote'], (open) => {
     await expect(read()).rejects.toThrow('is not a number');
     expect(seen).toEqual(IDS.slice(0, BAD - 1));
   });
+}
+
+describeForms(['worker', 'remote'], (open) => {
+  describe.each(['exclusive', 'shared'])('%s', (access) => testLongScans(open, access));
 });

@@ -2,9 +2,8 @@
 // that the client can start on the first while the rest are sent. If the connection writes to a
 // table meanwhile, the client asks again for the rows that it has not used.
 //
-// A long scan in record order, of a table that nobody else can write to, also offers more: the next
-// batch, before the last is used up. A client that has asked for that must say by record number where
-// it has got to.
+// A long scan in record order also offers more: the next batch, before the last is used up. A client
+// that has asked for that must say by record number where it has got to.
 
 import { type Query, requestOf, shapeOf } from '../../api/query';
 import type { Table } from '../../api/table';
@@ -72,7 +71,7 @@ export class TableScan implements Scan {
   }
 
   sendMore(caller: Caller): void {
-    this.offersMore &&= this.#rows.hasNextBatch;
+    this.offersMore &&= this.#rows.hasNextBatch();
     if (this.offersMore) this.#send(Infinity, Infinity, caller);
   }
 
