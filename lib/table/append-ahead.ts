@@ -37,7 +37,7 @@ class Block {
     this.#text = Buffer.allocUnsafeSlow(2 * room * gatherer.textSize);
   }
 
-  /** Takes the rows from index `first` on. False if it stopped at one that it cannot take, or at the end. */
+  /** Takes the rows from index `first` on. Returns whether another block should follow. */
   gather(rows: readonly unknown[], first: number): boolean {
     const { windowRows, width } = this.#gatherer;
     const { length } = this.#core.writer.blank;
@@ -65,11 +65,12 @@ class Block {
       if (text !== '') this.#textEnd += this.#text.write(text, this.#textEnd, 'utf16le');
       whole = count > 0 && memos.row === row + count;
     }
-    const full = isFull();
+    // Two blocks with huge memos would take twice the memory.
+    const more = isFull() && memos.size < 4 * BLOCK_BYTES;
     this.first = first;
     this.count = memos.row;
     this.#packed = memos.take();
-    return full;
+    return more;
   }
 
   start(): void {
@@ -106,7 +107,7 @@ class Block {
 
 /**
  * Adds the first rows of `rows` to the bulk append that is under way, and returns how many. It stops
- * before any that is invalid or not plain, and takes none of a short array.
+ * before any that is invalid or not plain, or after a huge memo, and takes none of a short array.
  */
 export function appendAhead(core: TableCore, rows: readonly unknown[]): number {
   const { length } = core.writer.blank;

@@ -42,6 +42,10 @@ void ExternalSort::Spill() {
 void ExternalSort::Finish() {
   if (runs_.empty()) {
     sorting_.emplace(space_.items.data(), space_.spare.data(), count_, size_);
+    if (&space_ != &own_space_) return;
+    // The caller may take long over the items, so the spare memory is given back now.
+    sorting_->Await(count_);
+    own_space_.spare = {};
     return;
   }
   Spill();
