@@ -114,7 +114,8 @@ export class RowIterator<T> implements IterableIterator<T> {
 
   /** Whether {@link hasNextBatch} is worth asking, and {@link goBack} can be used. */
   get isAhead(): boolean {
-    return (this.#ahead?.started === true || this.#onDemand) && this.#left === Infinity;
+    const offered = this.#onDemand && this.#streakBytes >= LONG_SCAN_BYTES;
+    return (offered || this.#ahead?.started === true) && this.#left === Infinity;
   }
 
   /** Whether the batch after this one can be had without another read, and so is not the end. */

@@ -90,6 +90,17 @@ function testLongScans(open, access) {
     );
   });
 
+  test('it is offered no more once its reader writes at every row', async () => {
+    const rows = table.rows();
+    for (let i = 0; i < 6000; i++) await rows.next();
+    const editNext = async () => table.update((await rows.next()).value.ID, { NAME: 'changed' });
+    await editNext();
+    calls.mockClear();
+    for (let i = 0; i < 5; i++) await editNext();
+    const offers = calls.mock.results.filter((_, i) => calls.mock.calls[i][0] === 'scan.next');
+    expect(await Promise.all(offers.map(({ value }) => value))).toEqual(Array(5).fill(false));
+  });
+
   test('it goes on inside a transaction that starts part-way, and after its rollback', async () => {
     const rows = table.rows();
     const seen = [];
