@@ -149,20 +149,23 @@ TEST_CASE("a cache whose memory is prepared on another thread keeps what is writ
 TEST_CASE("blocks can be added on another thread, where a failure is kept for the commit") {
   MemoryFiles files;
   Book book(NewContext(files), "/t", kDialects[0], {true, os::Sharing::kExclusive}, true);
+  std::atomic<bool> refusing = false;
+  files.before = [&](MemoryFiles::Step step, const std::string& path) {
+    if (refusing && step == MemoryFiles::Step::kGrow) Fail(Code::kDiskFull, path, ": full.");
+  };
   for (const bool full : {false, true}) {
     BulkAppend bulk(book.table);
-    files.before = [full](MemoryFiles::Step step, const std::string& path) {
-      if (full && step == MemoryFiles::Step::kGrow) Fail(Code::kDiskFull, path, ": full.");
-    };
+    refusing = full;
     SideJob job;
     for (uint32_t block = 0; block < 4; ++block) {
       job.Start([&, block] { Attempt([&] { AddBlock(bulk, block); }); });
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
     }
     job.Wait();
-    files.before = nullptr;
+    refusing = false;
     CHECK(Attempt([&] { bulk.Commit({}); }) == !full);
   }
+  files.before = nullptr;
   CHECK(book.table.Count() == 4 * kBlockRows);
   CHECK(Check(book.table, {}).empty());
 }
