@@ -71,7 +71,7 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
   /** Whether the scan may be given to `scanAhead` and `scanGoOn`. */
   scanCanReadAhead(table: number, scan: number): boolean;
   /**
-   * Starts another thread on the `recnos.length` records that follow record `after`. It does what
+   * Starts another thread on up to `recnos.length` records that follow record `after`. It does what
    * `scanNext` and `cellsCut` would, but does not move the scan. Leave the arrays alone until the next
    * call of the addon, which waits for that thread.
    *

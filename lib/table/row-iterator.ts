@@ -29,6 +29,10 @@ export interface ScanRequest {
   readonly limit?: number;
 }
 
+function rowsIn(bytes: number, recordLength: number): number {
+  return Math.ceil(bytes / Math.max(recordLength, 32));
+}
+
 const abandoned = new FinalizationRegistry<[table: number, scan: number]>(([table, scan]) => {
   native.scanClose(table, scan);
 });
@@ -40,6 +44,7 @@ export class RowIterator<T> implements IterableIterator<T> {
   readonly #batch: RowBatch<T>;
   readonly #length: number;
   readonly #mostRows: number;
+  readonly #inTagOrder: boolean;
   readonly #generation: number;
   #scan: number | undefined;
   #left: number;
@@ -64,9 +69,8 @@ export class RowIterator<T> implements IterableIterator<T> {
     this.#core = core;
     this.#length = core.schema.recordLength;
     this.#batch = new RowBatch(read, this.#length);
-    this.#mostRows = Math.ceil(
-      (request.tag === undefined ? BATCH_BYTES : TAG_BATCH_BYTES) / Math.max(this.#length, 32),
-    );
+    this.#inTagOrder = request.tag !== undefined;
+    this.#mostRows = rowsIn(this.#inTagOrder ? TAG_BATCH_BYTES : BATCH_BYTES, this.#length);
     this.#generation = core.generation;
     this.#left = request.limit ?? Infinity;
     this.#scan = native.scanOpen(
@@ -165,7 +169,7 @@ export class RowIterator<T> implements IterableIterator<T> {
     this.#left = left;
     this.#used = 0;
     this.#version = core.version;
-    const large = steady && 2 * this.#count >= this.#mostRows;
+    const large = steady && 2 * this.#count >= rowsIn(BATCH_BYTES, this.#length);
     this.#streakBytes = large ? this.#streakBytes + this.#count * this.#length : 0;
     if (this.#streakBytes >= LONG_SCAN_BYTES) this.#readAhead(this.#scan, most);
     if (this.#count === 0) this.return();
@@ -198,6 +202,8 @@ export class RowIterator<T> implements IterableIterator<T> {
   }
 
   #readAhead(scan: number, most: number | undefined): void {
+    // A scan in tag order cannot go back by more than a batch.
+    if (most !== undefined && this.#inTagOrder) return;
     // Whoever takes whole batches holds several, which another user's change would not reach.
     const exposed = most !== undefined && !this.#core.sharing.holds('file');
     if (this.#ahead === undefined) {

@@ -116,6 +116,7 @@ void CachedFile::WriteBack(uint64_t offset, Bytes data) {
     PageCache::Frame& state = cache_.frames_[frame];
     if (state.dirty_end == 0) {
       ++dirty_frames_;
+      ++cache_.dirty_frames_;
       state.dirty_begin = kFrameSize;
     }
     state.dirty_begin = std::min(state.dirty_begin, static_cast<uint16_t>(start));
@@ -144,14 +145,20 @@ void CachedFile::Truncate(uint64_t size) {
   if (mode_ != Mode::kDirect) size_ = size;
 }
 
+void CachedFile::MarkClean(PageCache::Frame& state) {
+  if (state.dirty_end == 0) return;
+  state.dirty_end = 0;
+  --dirty_frames_;
+  --cache_.dirty_frames_;
+}
+
 void CachedFile::Clean(uint32_t frame) {
   PageCache::Frame& state = cache_.frames_[frame];
   if (state.dirty_end == 0) return;
   const size_t size = state.dirty_end - state.dirty_begin;
   held_.Write(state.page * kFrameSize + state.dirty_begin,
               {cache_.Touch(frame) + state.dirty_begin, size});
-  state.dirty_end = 0;
-  --dirty_frames_;
+  MarkClean(state);
 }
 
 void CachedFile::Flush() {
@@ -198,8 +205,8 @@ void CachedFile::Evict(uint32_t frame) {
 }
 
 void CachedFile::Drop(uint32_t frame) {
+  MarkClean(cache_.frames_[frame]);
   const PageCache::Frame state = cache_.frames_[frame];
-  if (state.dirty_end != 0) --dirty_frames_;
   frames_[state.slot] = frames_.back();
   cache_.frames_[frames_.back()].slot = state.slot;
   frames_.pop_back();

@@ -21,6 +21,9 @@ class CachedFile {
     kWriteBack,     // Writes wait for Flush or eviction. Only for a file that nobody else writes.
   };
 
+  // Transfers of this size go around the cache, so that a scan does not empty it.
+  static constexpr size_t kLargeTransfer = 65536;
+
   CachedFile(PageCache& cache, std::unique_ptr<os::File> file);
   // Drops what was not flushed.
   ~CachedFile();
@@ -87,8 +90,6 @@ class CachedFile {
   static constexpr size_t kFrameSize = PageCache::kFrameSize;
   static constexpr uint32_t kNoFrame = std::numeric_limits<uint32_t>::max();
   static constexpr uint64_t kUnknownSize = std::numeric_limits<uint64_t>::max();
-  // Transfers of this size go around the cache, so that a scan does not empty it.
-  static constexpr size_t kLargeTransfer = 65536;
 
   const uint8_t* PeekSlowly(uint64_t offset, size_t size);
   uint32_t Load(uint64_t page);
@@ -97,6 +98,7 @@ class CachedFile {
   }
   void WriteThrough(uint64_t offset, Bytes data);
   void WriteBack(uint64_t offset, Bytes data);
+  void MarkClean(PageCache::Frame& state);
   void Clean(uint32_t frame);
   void Evict(uint32_t frame);
   void Drop(uint32_t frame);

@@ -34,25 +34,32 @@ size_t PageCache::NextChunkSize() const {
 }
 
 // The first touch of fresh memory can cost more than reading a page into it. So once the cache is
-// seen to grow, another thread touches each chunk before it is needed.
+// seen to grow, another thread touches a chunk before it is needed. It is never waited for, since
+// it can be the slower of the two.
 void PageCache::AddChunk() {
-  preparing_.Wait();
+  if (preparing_) {
+    chunks_.emplace_back(NextChunkSize());
+    return;
+  }
   if (next_chunk_.size() == 0) next_chunk_ = os::Memory(NextChunkSize());
   chunks_.push_back(std::exchange(next_chunk_, {}));
   if (chunks_.size() == 1 || NextChunkSize() == 0 || WorkerCount() == 1) return;
-  Attempt([this] {
+  preparing_ = true;
+  const bool started = Attempt([this] {
     next_chunk_ = os::Memory(NextChunkSize());
-    preparing_.Start([this] {
+    job_.Start([this] {
       constexpr size_t kSmallestSystemPage = 4096;
       for (size_t at = 0; at < next_chunk_.size(); at += kSmallestSystemPage)
         next_chunk_.data()[at] = 0;
+      preparing_ = false;
     });
   });
+  if (!started) preparing_ = false;
 }
 
 void PageCache::Shrink() {
   if (used() > 0) return;
-  preparing_.Wait();
+  job_.Wait();
   next_chunk_ = {};
   chunks_.clear();
   frames_ = std::vector<Frame>();

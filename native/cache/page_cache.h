@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <vector>
 
 #include "base/side_job.h"
@@ -28,6 +29,8 @@ class PageCache {
 
   size_t capacity() const { return capacity_ * kFrameSize; }
   size_t used() const { return (frames_.size() - free_.size()) * kFrameSize; }
+  // Whether some file holds writes back, so that even a read may have to make one.
+  bool has_dirty() const { return dirty_frames_ > 0; }
   // Gives the memory back to the system, if no frame is in use.
   void Shrink();
 
@@ -54,8 +57,10 @@ class PageCache {
   std::vector<uint8_t> recent_;
   std::vector<uint32_t> free_;
   size_t hand_ = 0;
+  size_t dirty_frames_ = 0;
   os::Memory next_chunk_;
-  SideJob preparing_;  // Of `next_chunk_`. Last, so that destruction waits for it first.
+  std::atomic<bool> preparing_ = false;  // While set, `next_chunk_` belongs to `job_`.
+  SideJob job_;                          // Last, so that destruction waits for it first.
 };
 
 }  // namespace xbase

@@ -2,8 +2,6 @@
 
 #include <numeric>
 
-#include "engine/tag_walker.h"
-
 namespace xbase {
 namespace {
 
@@ -37,6 +35,18 @@ class RecordScan final : public Scan {
   }
 
   void Advance(std::span<const uint32_t>, size_t count) override { passed_ += count; }
+
+  bool Peek(uint32_t after, size_t count, uint8_t* records, expr::Selection& rows) override {
+    RecordFile& file = table().records();
+    const size_t size = count * file.length();
+    if (size < CachedFile::kLargeTransfer && MayWrite()) return false;
+    if (after + count > std::min(last_recno(), file.count()) ||
+        file.file().Read(file.OffsetOf(uint64_t{after} + 1), {records, size}) < size)
+      return false;
+    rows.Assign(records, file.length(), after + 1, count);
+    return true;
+  }
+
   void Pass(uint32_t recno) override { passed_ = recno; }
 
   bool reversed_;
@@ -64,85 +74,6 @@ class ListScan final : public Scan {
 
   std::vector<uint32_t> list_;
   size_t passed_ = 0;
-};
-
-// The records that a scan has passed. It is a list until that is too long or has to be searched.
-class RecordSet {
- public:
-  explicit RecordSet(uint32_t highest) : highest_(highest) {}
-
-  void Add(std::span<const uint32_t> recnos) {
-    list_.insert(list_.end(), recnos.begin(), recnos.end());
-    if (list_.size() > highest_ / 32) Fold();
-  }
-
-  bool Contains(uint32_t recno) {
-    if (bits_.empty() || !list_.empty()) Fold();
-    return bits_[recno];
-  }
-
- private:
-  void Fold() {
-    bits_.resize(size_t{highest_} + 1);
-    for (const uint32_t recno : list_) bits_[recno] = true;
-    list_.clear();
-  }
-
-  uint32_t highest_;
-  std::vector<uint32_t> list_;
-  std::vector<bool> bits_;
-};
-
-class TagScan final : public Scan {
- public:
-  TagScan(OpenTable& table, const Conditions& conditions, std::shared_ptr<OpenTag> tag,
-          const std::optional<expr::Value>& start, const std::optional<expr::Value>& end,
-          bool reversed)
-      : Scan(table, conditions), walker_(std::move(tag), reversed), passed_(last_recno()) {
-    if (start)
-      walker_.tag().rule().format.Bound(*start, walker_.near_side(), Match::kPrefix, start_);
-    if (end) walker_.tag().rule().format.Bound(*end, walker_.far_side(), Match::kPrefix, end_);
-  }
-
- private:
-  bool Fetch(size_t count, std::vector<uint32_t>& recnos, uint8_t* records) override {
-    OpenIndex& index = walker_.tag().index();
-    const Lock lock = table().LockIndex(index, os::LockMode::kShared);
-    if (!first_version_) first_version_ = index.file().version();
-    // Only a change to the tag can bring a record round a second time.
-    const bool changed = first_version_ != index.file().version();
-    const size_t key_size = walker_.tag().tag().header().key_length;
-    recnos.clear();
-    keys_.resize(count * key_size);
-    bool found = walker_.place().empty() ? walker_.Seek(start_) != Found::kNothing
-                                         : walker_.StepFromPlace(true);
-    for (; found && recnos.size() < count; found = walker_.Step(true)) {
-      const Bytes key = walker_.key();
-      if (end_.size > 0 && walker_.IsPast(key, end_)) break;
-      const uint32_t recno = walker_.recno();
-      if (recno == 0 || recno > last_recno()) {
-        RequireIndexedRecord(table(), walker_.tag(), recno);
-      } else if (!changed || !passed_.Contains(recno)) {
-        CopyBytes(&keys_[recnos.size() * key_size], key);
-        recnos.push_back(recno);
-      }
-    }
-    table().records().Gather(recnos, records);
-    return !recnos.empty();
-  }
-
-  void Advance(std::span<const uint32_t> recnos, size_t count) override {
-    const size_t key_size = walker_.tag().tag().header().key_length;
-    walker_.SetPlace({&keys_[(count - 1) * key_size], key_size}, recnos[count - 1]);
-    passed_.Add(recnos.first(count));
-  }
-
-  TagWalker walker_;
-  KeyBound start_;
-  KeyBound end_;
-  Buffer keys_;  // Of the last Fetch.
-  RecordSet passed_;
-  std::optional<uint64_t> first_version_;
 };
 
 // Gives the first `recnos.size()` rows, whose records may lie at `out` already, with gaps.
@@ -188,14 +119,9 @@ size_t Scan::Next(size_t used, std::span<uint32_t> recnos, uint8_t* out) {
 }
 
 size_t Scan::ReadAhead(uint32_t after, std::span<uint32_t> recnos, uint8_t* out) {
-  RecordFile& file = table_.records();
-  const size_t size = recnos.size() * file.length();
-  if (!CanReadAhead() || after + recnos.size() > std::min(last_recno_, file.count()) ||
-      file.file().Read(file.OffsetOf(uint64_t{after} + 1), {out, size}) < size)
-    return 0;
-  ahead_.Assign(out, file.length(), after + 1, recnos.size());
+  if (!CanReadAhead() || !Peek(after, recnos.size(), out, ahead_)) return 0;
   filter_.Apply(ahead_, table_.Source());
-  Deliver(ahead_, recnos.first(ahead_.size()), out, file.length());
+  Deliver(ahead_, recnos.first(ahead_.size()), out, table_.records().length());
   return ahead_.size();
 }
 
@@ -214,13 +140,6 @@ std::unique_ptr<Scan> ScanList(OpenTable& table, const Conditions& conditions,
   if (!std::is_sorted(recnos.begin(), recnos.end()) || (!recnos.empty() && recnos[0] == 0))
     Fail(Code::kInvalidArgument, "The records of a scan must rise from 1.");
   return std::make_unique<ListScan>(table, conditions, recnos);
-}
-
-std::unique_ptr<Scan> ScanTag(OpenTable& table, const Conditions& conditions,
-                              std::shared_ptr<OpenTag> tag, const std::optional<expr::Value>& from,
-                              const std::optional<expr::Value>& to, bool reversed) {
-  return std::make_unique<TagScan>(table, conditions, std::move(tag), reversed ? to : from,
-                                   reversed ? from : to, reversed);
 }
 
 }  // namespace xbase

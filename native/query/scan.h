@@ -16,12 +16,14 @@ class Scan {
   // and the rest are read again, so a caller that has changed the table sees its changes.
   size_t Next(size_t used, std::span<uint32_t> recnos, uint8_t* out);
 
-  // Whether the next two may be called. Only a scan of all records, forwards, reads ahead.
+  // Whether the next two may be called.
   virtual bool CanReadAhead() const { return false; }
-  // As Next, for the `recnos.size()` records that follow record `after`. It does not move the scan,
-  // and returns 0 if the scan or the file ends before them.
+  // As Next, for up to `recnos.size()` records that follow record `after`, the last of the latest
+  // batch. It does not move the scan, and returns 0 if it cannot read them. Once a batch from here
+  // has been used, call GoOnAfter before Next.
   size_t ReadAhead(uint32_t after, std::span<uint32_t> recnos, uint8_t* out);
-  // Makes the next batch start after that record, whatever Next is told of the last.
+  // Makes the next batch start after that record, whatever Next is told of the last. In tag order,
+  // the record must be one of the last batch that was used.
   void GoOnAfter(uint32_t recno);
 
  protected:
@@ -38,6 +40,13 @@ class Scan {
   // Makes the next Fetch go on after the first `count` of `recnos`, which the last one gave.
   virtual void Advance(std::span<const uint32_t> recnos, size_t count) = 0;
 
+  // Whether a read through the cache may cause a write. Nobody would hear of its failure in Peek.
+  bool MayWrite() const { return table_.context().cache.has_dirty(); }
+  // For ReadAhead. Reads up to `count` candidates into `records`, and selects them in `rows`.
+  virtual bool Peek(uint32_t /*after*/, size_t /*count*/, uint8_t* /*records*/,
+                    expr::Selection& /*rows*/) {
+    return false;
+  }
   // For GoOnAfter.
   virtual void Pass(uint32_t /*recno*/) {}
 

@@ -3,9 +3,11 @@
 
 const { once } = require('node:events');
 const fs = require('node:fs');
+const os = require('node:os');
 const { Worker } = require('node:worker_threads');
 
-const { FIELDS, people } = require('../support/people');
+const { native } = require('../../dist/native');
+const { FIELDS, people, seeded } = require('../support/people');
 const { database } = require('../support/scratch');
 
 const COUNT = 9000;
@@ -92,6 +94,69 @@ describe.each(['exclusive', 'shared'])('%s', (access) => {
     take(again, 4000);
     table.close();
     expect(() => [...again]).toThrow(expect.objectContaining({ code: 'CLOSED' }));
+  });
+});
+
+describe.each(['foxpro', 'dbase4', 'clipper'])('in the order of a %s tag', (dialect) => {
+  const TAGS = [
+    { name: 'KEY', expression: 'LEFT(NAME, 2)' },
+    { name: 'DOWN', expression: 'ID', descending: true },
+  ];
+
+  /** Reads a tag, and now and then moves, deletes and changes records before and behind its place. */
+  function readWhileEditing(access, seed, options) {
+    const random = seeded(seed);
+    const fields = [...FIELDS.slice(0, -1), ...PADDING];
+    const rows = ROWS.map(({ ID, NAME }) => ({ ID, NAME }));
+    const table = database(undefined, { access, dialect }).create('t', {
+      fields,
+      rows,
+      tags: TAGS,
+    });
+    table.flush();
+    const seen = [];
+    let due = 3000 + random(1500);
+    for (const { $recno, NAME } of table.rows({ ...options, meta: true })) {
+      seen.push(`${$recno} ${NAME}`);
+      if (seen.length < due) continue;
+      due += [1, 1000, 3500][random(3)];
+      for (let i = 0; i < 40; i++) {
+        table.update(i === 0 ? $recno : 1 + random(COUNT), { NAME: rows[random(COUNT)].NAME });
+        table.delete(1 + random(COUNT));
+      }
+      // Nothing is read ahead while the cache holds writes back.
+      if (random(4) > 0) table.flush();
+    }
+    return seen;
+  }
+
+  afterEach(() => jest.restoreAllMocks());
+
+  test('it passes a run of deleted records that is longer than a batch', () => {
+    const fields = [FIELDS[0], ...PADDING];
+
+    const rows = upTo(COUNT).map((ID) => ({
+      ID: COUNT + 1 - ID,
+      $deleted: ID > 2300 && ID <= 8000,
+    }));
+    const db = database(undefined, { access: 'exclusive', dialect });
+    const table = db.create('t', { fields, rows, tags: [TAGS[1]] });
+    table.flush();
+    expect(idsOf(table.rows({ tag: 'DOWN' }))).toEqual(idsOf(rows.filter((row) => !row.$deleted)));
+  });
+
+  test.each([
+    [1, { tag: 'KEY' }],
+    [2, { tag: 'KEY', reverse: true }],
+    [3, { tag: 'DOWN', from: 8500, to: 700 }],
+    [4, { tag: 'KEY', limit: 7777 }],
+  ])('an exclusive table gives what a shared one does (seed %i, %j)', (seed, options) => {
+    const ahead = jest.spyOn(native, 'scanAhead');
+    const wanted = readWhileEditing('shared', seed, options);
+    expect(ahead).not.toHaveBeenCalled();
+    expect(readWhileEditing('exclusive', seed, options).join()).toBe(wanted.join());
+    // With one core nothing is read ahead.
+    if (os.availableParallelism() > 1) expect(ahead).toHaveBeenCalled();
   });
 });
 

@@ -204,6 +204,40 @@ TEST_CASE("a scan that reads ahead on another thread gives each record once") {
   CHECK(std::ranges::adjacent_find(seen, std::greater_equal()) == seen.end());
 }
 
+TEST_CASE("a scan in tag order that reads ahead gives the same records, and can go back") {
+  const ScratchFolder folder;
+  Book book(std::make_shared<Context>(os::SystemFiles(), size_t{64} << 20, size_t{64} << 20),
+            folder.stem(), kDialects[0], {true, os::Sharing::kExclusive}, true);
+  AppendBlocks(book.table, 5);
+  book.table.Flush();
+  const auto read = [&](bool ahead) {
+    const auto scan =
+        ScanTag(book.table, {}, book.table.TagById(book.table.AllTags()[0]->id()), {}, {}, false);
+    std::vector<uint32_t> recnos(300);
+    Buffer records(recnos.size() * kLength);
+    std::vector<uint32_t> seen;
+    SideJob job;
+    size_t count = scan->Next(0, recnos, records.data());
+    for (int batch = 1; count > 0; ++batch) {
+      const bool goes_back = ahead && batch % 4 == 0;
+      seen.insert(seen.end(), recnos.data(), recnos.data() + count);
+      const size_t given = count;
+      if (ahead) job.Start([&] { count = scan->ReadAhead(seen.back(), recnos, records.data()); });
+      std::this_thread::yield();
+      job.Wait();
+      if (goes_back) {
+        seen.resize(seen.size() - given / 2);
+        scan->GoOnAfter(seen.back());
+      }
+      if (!ahead || goes_back) count = scan->Next(given, recnos, records.data());
+    }
+    return seen;
+  };
+  const std::vector<uint32_t> wanted = read(false);
+  CHECK(wanted.size() == 5 * kBlockRows / 10 * 9);
+  CHECK((read(true) == wanted));
+}
+
 // Fails the first write that makes a file grow, then the second, and so on until `work` gets by.
 template <typename Work>
 void FailEachGrowth(const Dialect& dialect, os::Sharing sharing, Work work) {
