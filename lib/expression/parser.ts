@@ -21,7 +21,6 @@ export type Syntax = { readonly index: number; readonly bracketed?: true } & (
 
 export interface Parsed {
   readonly root: Syntax;
-
   /** Where each `?` stands. */
   readonly parameters: readonly number[];
 }

@@ -21,7 +21,7 @@ export class UsableTags {
   #known: readonly Bounds[] | undefined;
   readonly #accepted = new Set<OpenTag>();
 
-  /** @param conditions - What is true of every record that is wanted.  */
+  /** @param conditions - What is true of every record that is wanted. */
   constructor(core: TableCore, conditions: readonly Node[]) {
     this.#core = core;
     this.#conditions = conditions;

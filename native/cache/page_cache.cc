@@ -18,6 +18,8 @@ uint32_t PageCache::Allocate() {
     frames_.emplace_back();
     return static_cast<uint32_t>(frames_.size() - 1);
   }
+  // The cache may have filled up without the chunk that was prepared.
+  if (frames_.size() == capacity_ && !preparing_) next_chunk_ = {};
   while (free_.empty()) {
     hand_ = (hand_ + 1) % frames_.size();
     if (recent_[hand_] == 0) frames_[hand_].file->Evict(static_cast<uint32_t>(hand_));
