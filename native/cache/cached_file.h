@@ -50,6 +50,9 @@ class CachedFile {
   // Whether reads are cached, in a cache with room for the whole file.
   bool FitsInCache() { return mode_ != Mode::kDirect && Size() <= cache_.capacity(); }
 
+  // Whether every page of the file is in the cache.
+  bool IsAllCached() { return frames_.size() >= CeilDiv(Size(), kFrameSize); }
+
   // Returns how many bytes were read: fewer than asked only at the end of the file.
   size_t Read(uint64_t offset, MutableBytes out);
 

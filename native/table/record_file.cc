@@ -82,7 +82,10 @@ void RecordFile::Gather(std::span<const uint32_t> recnos, uint8_t* out) {
   constexpr size_t kLookAhead = 16;
   constexpr size_t kMostPrefetched = 256;
   constexpr size_t kWorthSorting = 256;
-  if (recnos.size() >= kWorthSorting && !file_.FitsInCache()) return GatherSorted(recnos, out);
+  if (recnos.size() >= kWorthSorting) {
+    if (!file_.FitsInCache()) return GatherSorted(recnos, out);
+    if (!file_.IsAllCached()) LoadInOrder(recnos);
+  }
   for (size_t i = 0; i < recnos.size(); ++i) {
     if (i + kLookAhead < recnos.size()) {
       if (const uint8_t* ahead = file_.Resident(OffsetOf(recnos[i + kLookAhead]), length())) {
@@ -92,6 +95,17 @@ void RecordFile::Gather(std::span<const uint32_t> recnos, uint8_t* out) {
     }
     Read(recnos[i], 1, out + i * length());
   }
+}
+
+// The disk reads ahead for pages that are asked for in order, and neighbours in the file come to
+// lie near each other in memory.
+void RecordFile::LoadInOrder(std::span<const uint32_t> recnos) {
+  std::vector<uint64_t> missing;
+  for (const uint32_t recno : recnos) {
+    if (file_.Resident(OffsetOf(recno), 1) == nullptr) missing.push_back(OffsetOf(recno));
+  }
+  std::ranges::sort(missing);
+  for (const uint64_t offset : missing) file_.Peek(offset, 1);
 }
 
 // Reads in file order, so that records which lie close together share one system call.

@@ -74,6 +74,7 @@ class RecordFile {
   void RequireSoundHeader() const;
   void CheckRoom(uint64_t added) const;
   void SetCount(uint32_t count);
+  void LoadInOrder(std::span<const uint32_t> recnos);
   void GatherSorted(std::span<const uint32_t> recnos, uint8_t* out);
 
   CachedFile& file_;
