@@ -4,8 +4,8 @@ import type { OpName } from '../../types/opcodes';
 import type { NativePlan, OrderKey, PlanRelation } from '../../types/queries';
 import type { Program } from '../../types/shapes';
 import { compile, postOrder } from '../expression/compiler';
-import { type Node, type Term, UNBOUNDED } from '../expression/term';
-import { fold } from './graph';
+import { type Node, op, type Term, UNBOUNDED } from '../expression/term';
+import { fold, signatureOf } from './graph';
 import type { Plan, Test } from './plan';
 import type { Member } from './relation-set';
 
@@ -40,9 +40,28 @@ function costOf(root: Node): number {
   return Math.min(cost, UNKNOWN_COST);
 }
 
-/** The cheapest come first, since each sees only the records that passed those before it. */
+/** The field that `node` compares with a number, if it does just that. */
+function comparedField({ args }: Node): Node | undefined {
+  if (args.length !== 2) return undefined;
+  const field =
+    args[0]!.op === 'number' ? args[1]! : args[1]!.op === 'number' ? args[0]! : undefined;
+  return field?.op === 'fieldNumber' ? field : undefined;
+}
+
+/**
+ * The cheapest come first, since each sees only the records that passed those before it. The two ends
+ * of a range share a program, which parses their field once.
+ */
 export function programsOf(tests: readonly Test[]): Program[] {
-  const costed = tests.map(({ node }) => ({ node, cost: costOf(node) }));
+  const costed: { node: Node; cost: number }[] = [];
+  for (const { node } of tests) {
+    const last = costed.at(-1);
+    const field = comparedField(node);
+    const before = last && field && comparedField(last.node);
+    if (before && signatureOf(before) === signatureOf(field))
+      last.node = op('and', last.node, node);
+    else costed.push({ node, cost: costOf(node) });
+  }
   return costed.sort((a, b) => a.cost - b.cost).map(({ node }) => compile(node));
 }
 

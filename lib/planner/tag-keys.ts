@@ -1,7 +1,7 @@
 // What a tag's keys say of the values in a record.
 
 import type { Range } from '../../types/queries';
-import type { Node, Term } from '../expression/term';
+import type { Node } from '../expression/term';
 import type { KeyPlan } from '../tags/key-plan';
 import type { OpenTag } from '../tags/tag-set';
 import type { Bounds } from './formula';
@@ -65,8 +65,8 @@ export function partsOf(text: Node): KeyPart[] {
   });
 }
 
-function isSteady(term: Term | undefined): boolean {
-  return term === undefined || term.field !== undefined || !uses(term.node, 'now', 'recordCount');
+function isSteady({ key, filter }: KeyPlan): boolean {
+  return [key, filter].every((term) => !term || !uses(term.node, 'now', 'recordCount'));
 }
 
 const keys = new WeakMap<OpenTag, TagKey | undefined>();
@@ -76,12 +76,8 @@ export function keyOf(tag: OpenTag): TagKey | undefined {
   if (keys.has(tag)) return keys.get(tag);
   const { plan, stored } = tag;
   let key;
-  if (
-    plan !== undefined &&
-    plan.kind !== 'general' &&
-    isSteady(plan.key) &&
-    isSteady(plan.filter)
-  ) {
+  const justAField = plan?.key.field !== undefined && plan.filter === undefined;
+  if (plan !== undefined && plan.kind !== 'general' && (justAField || isSteady(plan))) {
     const node = fold(plan.key.node);
     const parts = plan.kind === 'text' ? partsOf(node) : [];
     const room = stored.keyLength - Number(stored.nullable);
@@ -105,13 +101,34 @@ export function isFaithful({ tag, plan: { key, kind } }: TagKey): boolean {
 }
 
 function mapCuts(set: Intervals, change: (cut: Cut, high: boolean) => Cut | undefined): Intervals {
-  const changed = [];
-  for (const { low, high } of set)
-    changed.push({ low: low && change(low, false), high: high && change(high, true) });
-  return union(changed);
+  return union(
+    set.map(({ low, high }) => ({
+      low: low && change(low, false),
+      high: high && change(high, true),
+    })),
+  );
 }
 
 /** Keys are rounded, and engines differ in a last bit, so only whole numbers are taken at their word. */
+function isExact(kind: KeyPlan['kind'], cut: Cut | undefined): boolean {
+  if (cut === undefined || kind === 'integer') return true;
+  return Number.isInteger(cut.value) && Math.abs(cut.value as number) < 1e15;
+}
+
+function widen(key: TagKey, set: Intervals, slack: number): Intervals {
+  const { kind } = key.plan;
+  const most = kind === 'integer' ? 2 ** 31 - 2 : kind === 'currency' ? 9e14 : 1e60;
+  const faithful = isFaithful(key);
+  return mapCuts(set, (cut, high) => {
+    if (faithful && isExact(kind, cut)) return cut;
+    const value = cut.value as number;
+    const outward = high ? 1 : -1;
+    if (value * outward > most) return undefined;
+    const held = Math.min(Math.max(value, -most), most);
+    return { value: held + outward * (slack + Math.abs(held) * 1e-13), after: high };
+  });
+}
+
 function numberIntervals(key: TagKey, set: Intervals): Intervals | undefined {
   const { kind } = key.plan;
   if (kind === 'logical') return set;
@@ -119,17 +136,9 @@ function numberIntervals(key: TagKey, set: Intervals): Intervals | undefined {
     return isFaithful(key) ? calendarDays(set) : undefined;
   const slack = SLACKS[kind];
   if (slack === undefined) return undefined;
-  const most = kind === 'integer' ? 2 ** 31 - 2 : kind === 'currency' ? 9e14 : 1e60;
-  const faithful = isFaithful(key);
-  return mapCuts(set, (cut, high) => {
-    const value = cut.value as number;
-    if (faithful && (kind === 'integer' || (Number.isInteger(value) && Math.abs(value) < 1e15)))
-      return cut;
-    const outward = high ? 1 : -1;
-    if (value * outward > most) return undefined;
-    const held = Math.min(Math.max(value, -most), most);
-    return { value: held + outward * (slack + Math.abs(held) * 1e-13), after: high };
-  });
+  let exact = isFaithful(key);
+  for (const { low, high } of set) exact &&= isExact(kind, low) && isExact(kind, high);
+  return exact ? set : widen(key, set, slack);
 }
 
 function isWhole({ low, high }: Interval, length: number): boolean {
