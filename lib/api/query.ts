@@ -81,7 +81,7 @@ export class Query<R extends object = Row> implements Iterable<R> {
     const options = checkOptions('query()', given, RULES);
     const { includeDeleted = false, optimize = true, meta = false, reverse } = options;
     const { tag, from, to } = view.core.tags.range(options);
-    const set = RelationSet.plain(view);
+    const set = RelationSet.of(view);
     return new Query(
       { set, conditions: [], order: [], includeDeleted, optimize, tag, from, to, reverse },
       { picks: undefined, meta },

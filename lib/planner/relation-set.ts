@@ -94,19 +94,17 @@ export class RelationSet implements Tables {
     }));
   }
 
-  /** @param options.scope - Laid over the scope of each table. */
-  static of(
-    view: TableView,
-    options: { alias?: string; scope?: Partial<Scope> } = {},
-  ): RelationSet {
-    const alias = foldName(options.alias ?? view.table.alias);
-    return new RelationSet([{ view, alias, relation: undefined }], options.scope ?? {});
-  }
-
-  /** As {@link RelationSet.of} with no options, and the same each time. */
-  static plain(view: TableView): RelationSet {
-    const set = plainSets.get(view) ?? RelationSet.of(view);
-    plainSets.set(view, set);
+  /**
+   * Without options, it gives the same set each time.
+   *
+   * @param options.scope - Laid over the scope of each table.
+   */
+  static of(view: TableView, options?: { alias?: string; scope?: Partial<Scope> }): RelationSet {
+    const known = options === undefined ? plainSets.get(view) : undefined;
+    if (known !== undefined) return known;
+    const alias = foldName(options?.alias ?? view.table.alias);
+    const set = new RelationSet([{ view, alias, relation: undefined }], options?.scope ?? {});
+    if (options === undefined) plainSets.set(view, set);
     return set;
   }
 

@@ -97,9 +97,10 @@ export class Shape {
   }
 
   get properties(): readonly Property[] {
-    const set = this.#set;
-    const picks = this.#picks ?? set.members.map((_, place) => ({ place }));
-    return (this.#properties ??= propertiesOf(set, picks));
+    return (this.#properties ??= propertiesOf(
+      this.#set,
+      this.#picks ?? this.#set.members.map((_, place) => ({ place })),
+    ));
   }
 
   aim(run: Run, row: number): void {

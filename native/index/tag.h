@@ -85,15 +85,11 @@ inline size_t PickShare(double& share, size_t count) {
 // The first index from `low` at which `holds` is true, or `high`. It must stay true from there on.
 template <typename Holds>
 size_t FirstWhere(size_t low, size_t high, Holds holds) {
-  while (low < high) {
-    const size_t middle = (low + high) / 2;
-    if (holds(middle)) {
-      high = middle;
-    } else {
-      low = middle + 1;
-    }
-  }
-  return low;
+  if (low >= high) return low;
+  // Which half comes next cannot be predicted, so no branch depends on it.
+  for (size_t size = high - low; size > 1; size -= size / 2)
+    low += size / 2 * static_cast<size_t>(!holds(low + size / 2 - 1));
+  return low + static_cast<size_t>(!holds(low));
 }
 
 // Gives entries in stored order, in batches, and then an empty batch. Each is its key followed by

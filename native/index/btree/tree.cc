@@ -41,12 +41,8 @@ Page Page::CopyTo(Buffer& storage) const {
 }
 
 size_t Page::Search(Bytes prefix, bool after, size_t low) const {
-  if (low >= count_) return low;
-  // Which half comes next cannot be predicted, so no branch depends on it.
-  const int least = after ? 1 : 0;
-  for (size_t size = count_ - low; size > 1; size -= size / 2)
-    low += size / 2 * static_cast<size_t>(Compare(low + size / 2 - 1, prefix) < least);
-  return low + static_cast<size_t>(Compare(low, prefix) < least);
+  return FirstWhere(low, count_,
+                    [&](size_t index) { return Compare(index, prefix) >= (after ? 1 : 0); });
 }
 
 uint32_t Tree::ReadLink(uint64_t at) const {
