@@ -1,6 +1,6 @@
 #include "engine/check.h"
 
-#include "engine/tag_builder.h"
+#include "engine/tag_entries.h"
 
 namespace xbase {
 namespace {

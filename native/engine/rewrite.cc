@@ -70,15 +70,17 @@ class Rewrite {
     RecordFile& records = records_ ? *records_ : table_.records();
     RecordSpan span{records, table_.Source(), 1, records.count()};
     span.source.record_count = records.count();
-    const size_t total = only != nullptr ? only->tags().size() : table_.AllTags().size();
+    std::vector<OpenTag*> tags = table_.AllTags();
+    std::erase_if(tags, [only](OpenTag* tag) { return only != nullptr && only != &tag->index(); });
     size_t done = 0;
-    TagBuilder builder(table_.context(), span, table_.AllTags());
+    TagBuilder builder(table_.context(), span, tags);
     for (const auto& index : table_.indexes()) {
       if (only != nullptr && only != index.get()) continue;
       const std::unique_ptr<IndexFile> fresh =
           CreateIndexFile(replacement_.Add(index->file(), false), index->identity());
       for (const auto& tag : index->tags()) {
-        builder.Build(*tag, fresh->AddTag(tag->tag().header()), PartOf(progress, done++, total));
+        builder.Build(*tag, fresh->AddTag(tag->tag().header()),
+                      PartOf(progress, done++, tags.size()));
       }
     }
   }

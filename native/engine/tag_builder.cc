@@ -1,23 +1,19 @@
 #include "engine/tag_builder.h"
 
-#include "base/parallel.h"
-
 namespace xbase {
 namespace {
 
 // Inserting a key costs about as much as moving this many into a new tree.
 constexpr uint64_t kMergeRatio = 16;
+// Keeping a byte of an entry in fresh memory costs about as much as reading this many of records.
+constexpr size_t kKeepingRatio = 8;
+// Fewer bytes of records are read again at once.
+constexpr uint64_t kWorthKeeping = uint64_t{1} << 20;
 
 size_t LargestEntry(const std::vector<OpenTag*>& tags) {
   size_t largest = 0;
   for (OpenTag* tag : tags) largest = std::max(largest, tag->rule().entry_size());
   return largest;
-}
-
-void InvertKeys(MutableBytes entries, size_t entry_size) {
-  for (size_t at = 0; at < entries.size(); at += entry_size) {
-    std::transform(&entries[at], &entries[at + entry_size - 4], &entries[at], std::bit_not<>());
-  }
 }
 
 // Hands out sorted entries as a tag may hold them: in stored order, and without duplicates if it is
@@ -103,47 +99,42 @@ void InsertEach(OpenTag& tag, ExternalSort& sort) {
 
 }  // namespace
 
-uint32_t CollectEntries(OpenTag& tag, const RecordSpan& span, bool inverted, ExternalSort& sort,
-                        const Progress& progress) {
-  struct Worker {
-    KeyMaker maker;
-    expr::Selection selection;
-  };
-  const KeyRule& rule = tag.rule();
-  // Memos come through the page cache, which belongs to one thread.
-  std::vector<Worker> workers(rule.ReadsMemos() ? 1 : WorkerCount(), {KeyMaker(rule), {}});
-  std::atomic<uint32_t> null_record = 0;
-  for (uint64_t first = span.first; first <= span.last;) {
-    const uint64_t last = std::min<uint64_t>(span.last, first + sort.MakeRoom() - 1);
-    span.records.ForEachBlock(
-        first, last, workers.size(), [&](size_t index, const RecordBlock& block) {
-          Worker& worker = workers[index];
-          worker.selection.Assign(block.data, span.records.length(), block.first, block.count);
-          worker.maker.Filter(worker.selection, span.source);
-          const MutableBytes entries(sort.Claim(worker.selection.size()),
-                                     worker.selection.size() * rule.entry_size());
-          if (const uint32_t recno =
-                  worker.maker.Make(worker.selection, span.source, entries.data()))
-            null_record = recno;
-          if (inverted) InvertKeys(entries, rule.entry_size());
-        });
-    first = last + 1;
-    if (progress)
-      progress(static_cast<double>(first - span.first) / static_cast<double>(span.size()));
-  }
-  return null_record;
-}
-
 TagBuilder::TagBuilder(Context& context, const RecordSpan& span, const std::vector<OpenTag*>& tags)
     : context_(context),
       span_(span),
       merges_(span.size() * kMergeRatio >= span.first),
-      space_(LargestEntry(tags), merges_ ? span.last : span.size(), context.sort_memory) {}
+      space_(LargestEntry(tags), merges_ ? span.last : span.size(), context.sort_memory),
+      waiting_(tags) {}
+
+void TagBuilder::Collect(OpenTag& tag, bool inverted, ExternalSort& sort,
+                         const Progress& progress) {
+  const auto made = std::ranges::find(early_, &tag, [](EarlyEntries& early) { return &early.tag; });
+  if (made != early_.end()) {
+    tag.RefuseNull(AddEarlyEntries(*made, inverted, sort));
+    early_.erase(made);
+    return;
+  }
+  std::erase(waiting_, &tag);
+  const size_t length = span_.records.length();
+  uint64_t memory = space_.items.size() + space_.spare.size();
+  for (const EarlyEntries& early : early_) memory += early.entries.size();
+  std::vector<EarlyEntries*> others;
+  for (OpenTag* other : waiting_) {
+    const KeyRule& rule = other->rule();
+    const uint64_t size = span_.size() * rule.entry_size();
+    if (span_.size() * length < kWorthKeeping || rule.entry_size() * kKeepingRatio > length ||
+        rule.ReadsMemos() || memory + size > context_.sort_memory)
+      continue;
+    memory += size;
+    others.push_back(&early_.emplace_back(*other, span_));
+  }
+  for (const EarlyEntries* other : others) std::erase(waiting_, &other->tag);
+  tag.RefuseNull(CollectEntries(tag, span_, inverted, sort, progress, others));
+}
 
 void TagBuilder::Build(OpenTag& tag, Tag& target, const Progress& progress) {
   ExternalSort sort(context_.files, tag.rule().entry_size(), space_);
-  tag.RefuseNull(
-      CollectEntries(tag, span_, target.header().stored_descending, sort, PartOf(progress, 0, 2)));
+  Collect(tag, target.header().stored_descending, sort, PartOf(progress, 0, 2));
   Load(tag, target, sort, span_.last);
   if (progress) progress(1);
 }
@@ -156,7 +147,7 @@ void TagBuilder::Extend(OpenTag& tag, const Progress& progress) {
     Fail(Code::kStaleIndex, tag.Label(), ": it has a key for record ", highest,
          ", which is not in the table. Nothing was changed. Reindex the table.");
   }
-  tag.RefuseNull(CollectEntries(tag, span_, inverted, sort, PartOf(progress, 0, 2)));
+  Collect(tag, inverted, sort, PartOf(progress, 0, 2));
   if (merges_) {
     Load(tag, tag.tag(), sort, span_.last);
   } else {
