@@ -21,7 +21,8 @@ class NumberPrinter {
       for (uint32_t i = std::min(length - point - sign, kMostDigits); i > 0; --i)
         limits_[sign] *= 10;
     }
-    if (length < 8 + point || decimals > 7) return;
+    if (decimals > 7) return;
+    narrow_ = length < 8 + point;
     word_limit_ = 100'000'000;
     last_whole_ = uint64_t{1} << 8 * (7 - decimals);
   }
@@ -33,8 +34,11 @@ class NumberPrinter {
     if (!(magnitude < limits_[negative ? 1 : 0])) return false;
     const auto whole = static_cast<uint64_t>(static_cast<int64_t>(magnitude));
     if (whole >= word_limit_) return FormatNumber(value, decimals_, {field, length_});
-    uint8_t* const start = PutWord(whole, field + length_);
+    std::array<uint8_t, 16> spare{};
+    uint8_t* const end = narrow_ ? spare.data() + spare.size() : field + length_;
+    uint8_t* const start = PutWord(whole, end);
     if (negative) start[-1] = '-';
+    if (narrow_) CopyShort(field, end - length_, length_);
     return true;
   }
 
@@ -65,6 +69,7 @@ class NumberPrinter {
   uint32_t decimals_;
   double scale_ = 1;
   std::array<double, 2> limits_{};  // Without and with a minus sign.
+  bool narrow_ = false;             // PutWord would write before the field.
   uint64_t word_limit_ = 0;
   uint64_t last_whole_ = 0;  // The lowest bit of the byte that has the last whole digit.
 };
