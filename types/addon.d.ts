@@ -75,8 +75,9 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
    * `scanNext` and `cellsCut` would, but does not move the scan. Leave the arrays alone until the next
    * call of the addon, which waits for that thread.
    *
+   * @param cells - Memos are read into the room that it has to spare.
    * @param outcome - Gets the number of rows, which is 0 if they could not be read, and then 1 if any
-   * text is not ASCII.
+   * text is not plain.
    */
   scanAhead(
     table: number,
@@ -120,9 +121,10 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
   // cells.cc
   /**
    * Cuts `count` records, from row `first` on, into the cells of `native/table/cells.h`. Returns
-   * whether any text is not ASCII.
+   * whether any text is not plain.
    *
-   * @param fields - For each: its kind, offset, length and decimals, and its NULL bit's offset and mask.
+   * @param fields - For each: its kind, offset, length and decimals, its NULL bit's offset and mask,
+   * and its encoding's `plainFrom`.
    */
   cellsCut(
     fields: Uint32Array,
@@ -145,12 +147,12 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
   ): void;
   /**
    * Gives a function that cuts whatever is then in `record`. That returns the text of the cells, or just
-   * its size if it is not ASCII. Neither buffer may ever be detached.
+   * its size if it is not plain. Neither buffer may ever be detached.
    */
   cellsCutter(fields: Uint32Array, record: Uint8Array, out: Uint8Array): () => string | number;
   /**
-   * Fills `count` blank records, from row `first` on, from the cells of `native/table/fill.h`. Returns
-   * the indexes of the cells that it has left, if any.
+   * Fills `count` blank records, from row `first` on, from the cells of `native/table/fill.h`, and
+   * encodes the deferred memos. Returns the indexes of the cells that it has left, if any.
    */
   cellsFill(
     fields: Uint32Array,
@@ -161,6 +163,7 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
     cells: Float64Array,
     text: string,
     codePage: Uint8Array | undefined,
+    memos: Uint8Array | undefined,
   ): Uint32Array | undefined;
 
   // writing.cc
@@ -179,7 +182,7 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
    * Starts another thread on `cellsFill` and `bulkAdd`, after which it makes the records `blank` again.
    * Leave the arrays alone until the next call of the addon, which waits for that thread.
    *
-   * @param text - In UTF-16.
+   * @param text - In UTF-16 if `wide`, and otherwise in Latin-1.
    * @param outcome - Gets 1 if all that was done. With 0 the caller does it, and so meets any failure.
    */
   bulkFillAhead(
@@ -193,6 +196,7 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
     codePage: Uint8Array | undefined,
     blank: Uint8Array,
     outcome: Uint32Array,
+    wide: boolean,
   ): void;
   /** Returns the first new record's number. */
   bulkCommit(table: number, progress: Progress): number;

@@ -3,8 +3,9 @@
 import type { Encoding } from './encoding';
 import type { FieldReader, ReadSettings } from './reading';
 import type { Field } from './schema';
+import { decoderOf, type TextReader } from './text-reader';
 
-const CELL_KINDS = { number: 0, text: 1, asciiText: 2, date: 3, logical: 4 } as const;
+const CELL_KINDS = { number: 0, text: 1, asciiText: 2, date: 3, logical: 4, memo: 5 } as const;
 export const CELL_SIZE = 8;
 
 export interface Cell {
@@ -12,6 +13,8 @@ export interface Cell {
   readonly field: Field;
   /** Of a text that need not be ASCII. It has one byte for each character. */
   readonly encoding?: Encoding;
+  /** Of a memo that is not plain. */
+  readonly decode?: TextReader;
 }
 
 const cells = new WeakMap<FieldReader, Cell>();
@@ -21,10 +24,16 @@ function cellFor(field: Field, settings: ReadSettings): Cell | undefined {
   if (field.storage === 'number' && numbers === 'number') return { kind: 'number', field };
   if (field.storage === 'date' && dates === 'string') return { kind: 'date', field };
   if (field.storage === 'logical') return { kind: 'logical', field };
+  const direct = encoding.characters !== undefined && onNonAscii === undefined && !field.binary;
+  if (field.storage === 'memo')
+    return {
+      kind: 'memo',
+      field,
+      encoding: direct ? encoding : undefined,
+      decode: decoderOf(field, settings),
+    };
   if (field.storage !== 'text') return undefined;
-  return encoding.characters === undefined || onNonAscii !== undefined || field.binary
-    ? { kind: 'asciiText', field }
-    : { kind: 'text', field, encoding };
+  return direct ? { kind: 'text', field, encoding } : { kind: 'asciiText', field };
 }
 
 /** Notes that the usual values of `read` can come from a cell, if that is so. */
@@ -40,15 +49,15 @@ export function cellOf(read: FieldReader): Cell | undefined {
 /** The fields as the engine takes them. */
 export function layOutCells(row: readonly Cell[]): Uint32Array {
   return Uint32Array.from(
-    row.flatMap(({ kind, field: { offset, length, decimals, nullBit } }) => [
+    row.flatMap(({ kind, encoding, field: { offset, length, decimals, nullBit } }) => [
       ...[CELL_KINDS[kind], offset, length, decimals],
-      ...[nullBit?.offset ?? 0, nullBit?.mask ?? 0],
+      ...[nullBit?.offset ?? 0, nullBit?.mask ?? 0, encoding?.plainFrom ?? 256],
     ]),
   );
 }
 
-/** The most text that a cell has. */
+/** The most that a cell adds to the text of its group. */
 export function textSizeOf({ kind, field }: Cell): number {
-  if (kind === 'number' || kind === 'logical') return 0;
+  if (kind === 'number' || kind === 'logical' || kind === 'memo') return 0;
   return kind === 'date' ? 'YYYY-MM-DD'.length : field.length;
 }

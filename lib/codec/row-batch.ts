@@ -4,7 +4,8 @@
 
 import { native } from '../native';
 import { CELL_SIZE } from './cells';
-import { type Cells, type Recipe, recipeOf } from './row-recipe';
+import { type Cells, GROUP_TEXT, type Recipe, recipeOf } from './row-recipe';
+import type { TextReader } from './text-reader';
 
 /** Small enough for a window's cells to stay in the processor's cache. */
 const WINDOW_BYTES = 2 ** 15;
@@ -19,7 +20,7 @@ type Sliceable = Buffer & { latin1Slice(start: number, end: number): string };
 /** The cells of a whole batch, cut by its recipe. */
 export interface Cuts {
   readonly cells: Buffer;
-  readonly ascii: boolean;
+  readonly plain: boolean;
 }
 
 export class RowBatch<T> implements Cells {
@@ -37,7 +38,10 @@ export class RowBatch<T> implements Cells {
   #windowEnd = 0;
   #groupEnd = 0;
   #room = NO_BYTES;
-  #ascii = true;
+  #plain = true;
+  /** The text of some memos, and where it starts in the room. */
+  #memos = '';
+  #memosAt = 0;
 
   /** @param read - Gives what is wanted of one record. Unless it is a row reader, it is just called. */
   constructor(read: (bytes: Buffer, at: number, recno: number) => T, stride: number) {
@@ -53,7 +57,8 @@ export class RowBatch<T> implements Cells {
     this.#windowEnd = this.#groupEnd = this.recipe === undefined ? count : 0;
     if (cuts === undefined) return;
     this.#use(cuts.cells);
-    this.#ascii = cuts.ascii;
+    this.#plain = cuts.plain;
+    this.#memos = '';
     this.first = 0;
     this.#windowEnd = count;
   }
@@ -72,6 +77,18 @@ export class RowBatch<T> implements Cells {
     return this.#make(this, row, recno) as T;
   }
 
+  memo(start: number, end: number, decode: TextReader): string | null {
+    const room = this.#room as Sliceable;
+    if (start < 0) return null;
+    if (end < 0) return decode(room, start, ~end);
+    if (4 * (end - start) > GROUP_TEXT) return room.latin1Slice(start, end);
+    if (start < this.#memosAt || end > this.#memosAt + this.#memos.length) {
+      this.#memosAt = start;
+      this.#memos = room.latin1Slice(start, Math.min(start + GROUP_TEXT, room.length));
+    }
+    return this.#memos.substring(start - this.#memosAt, end - this.#memosAt);
+  }
+
   #enterGroup(row: number): void {
     const recipe = this.recipe!;
     const { rowSize, textSize, groupRows, lastText, encoding } = recipe;
@@ -83,7 +100,7 @@ export class RowBatch<T> implements Cells {
     if (lastText < 0) return;
     const start = rows * rowSize + before * textSize;
     const end = start + this.halves[(((through - 1) * rowSize + lastText * CELL_SIZE) >> 2) + 1]!;
-    this.text = this.#ascii
+    this.text = this.#plain
       ? (this.#room as Sliceable).latin1Slice(start, end)
       : encoding!.decode(this.#room, start, end);
   }
@@ -98,7 +115,7 @@ export class RowBatch<T> implements Cells {
     const count = Math.min(this.#count - row, Math.ceil(WINDOW_BYTES / (rowSize + textSize)));
     const size = count * (rowSize + textSize);
     if (this.#room.length < size) this.#use(Buffer.allocUnsafe(size));
-    this.#ascii = !native.cellsCut(
+    this.#plain = !native.cellsCut(
       layout,
       this.bytes,
       this.stride,

@@ -6,7 +6,7 @@ import { native } from '../native';
 import { type Cell, layOutCells, textSizeOf } from './cells';
 import { generate } from './codegen';
 import type { FieldWriter, WriteSettings } from './field-writers';
-import type { MemoPack } from './memo-pack';
+import { type MemoPack, SHORTEST_DEFERRED } from './memo-pack';
 
 import { canBePlain, plainRowSource, writeBindings, writeCall } from './plain-rows';
 import type { Field } from './schema';
@@ -16,6 +16,9 @@ const WINDOW_BYTES = 2 ** 15;
 
 /** A text's cell counts its start in units of this. */
 const LENGTHS = 2 ** 16;
+
+/** A longer memo is encoded by itself. */
+const LONGEST_DEFERRED = 2 ** 14;
 
 /** Blank records, from `at` on. */
 interface Records {
@@ -59,11 +62,32 @@ function sourceOf(cell: Cell, place: number): string {
   return `${usual} else ${writeCall(field)}`;
 }
 
+function canDefer({ storage, binary }: Field, settings: WriteSettings): boolean {
+  return storage === 'memo' && !binary && codePageOf(settings) !== undefined;
+}
+
+function codePageOf({ encoding, onNonAscii }: WriteSettings): Uint8Array | undefined {
+  return onNonAscii === undefined ? encoding.bytes : undefined;
+}
+
+/** Statements that add `value` to the text and leave room for it among the memos, or else write it. */
+function memoSource(field: Field, { terminatedMemos }: WriteSettings): string {
+  const storable = terminatedMemos ? `&& !value.includes('\\x1A')` : '';
+  const { nullBit } = field;
+  return `if (typeof value === 'string' && value.length >= ${SHORTEST_DEFERRED} && value.length <= ${LONGEST_DEFERRED} ${storable}) {
+    memos.defer(${field.index}, textAt + text.length, value.length);
+    text += value;
+    ${nullBit ? `bytes[at + ${nullBit.offset}] &= ${~nullBit.mask};` : ''}
+  } else ${writeCall(field)}`;
+}
+
 export class RowGatherer {
   readonly windowRows: number;
   /** How many cells a row has, and the most text. */
   readonly width: number;
   readonly textSize: number;
+  /** The most that the memos of a row add to its text. */
+  readonly memoSize: number;
   /** These two are for `cellsFill`. */
   readonly layout: Uint32Array;
   readonly codePage: Uint8Array | undefined;
@@ -79,13 +103,15 @@ export class RowGatherer {
     cells: readonly Cell[],
     writers: readonly FieldWriter[],
     stride: number,
-    { encoding, onNonAscii }: WriteSettings,
+    codePage: Uint8Array | undefined,
+    memoSize: number,
   ) {
     this.windowRows = Math.ceil(WINDOW_BYTES / Math.max(stride, 8 * cells.length));
     this.width = cells.length;
     this.textSize = cells.reduce((sum, cell) => sum + textSizeOf(cell), 0);
     this.layout = layOutCells(cells);
-    this.codePage = onNonAscii === undefined ? encoding.bytes : undefined;
+    this.codePage = codePage;
+    this.memoSize = memoSize;
     this.#gather = gather;
     this.#cells = cells;
     this.#writers = writers;
@@ -105,7 +131,9 @@ export class RowGatherer {
   ): RowGatherer | undefined {
     const cells = fields.flatMap((field) => cellFor(field) ?? []);
     if (cells.length === 0 || !canBePlain(fields)) return undefined;
+    const deferred = fields.filter((field) => canDefer(field, settings));
     const write = (field: Field): string => {
+      if (deferred.includes(field)) return memoSource(field, settings);
       const place = cells.findIndex((cell) => cell.field === field);
       return place < 0 ? writeCall(field) : sourceOf(cells[place]!, place);
     };
@@ -122,7 +150,10 @@ export class RowGatherer {
       return text;
     }`;
     const gather = generate(writeBindings(fields, writers), source) as Gather | undefined;
-    return gather && new RowGatherer(gather, cells, writers, stride, settings);
+    const memoSize = deferred.length * LONGEST_DEFERRED;
+    return (
+      gather && new RowGatherer(gather, cells, writers, stride, codePageOf(settings), memoSize)
+    );
   }
 
   /**
@@ -136,7 +167,8 @@ export class RowGatherer {
     const cells = this.#spare ?? new Float64Array(this.windowRows * this.width);
     this.#spare = undefined;
     const text = this.gather(window, cells, 0);
-    if (!this.fill(window, memos.row - row, cells, text)) memos.goBack(row, size);
+    if (!this.fill(window, memos.row - row, cells, text, memos.since(size)))
+      memos.goBack(row, size);
     this.#spare = cells;
   }
 
@@ -156,8 +188,14 @@ export class RowGatherer {
     }
   }
 
-  /** The other half, for `count` rows. False if a value is invalid. */
-  fill(records: Records, count: number, cells: Float64Array, text: string): boolean {
+  /** The other half, for `count` rows and their `packed` memos. False if a value is invalid. */
+  fill(
+    records: Records,
+    count: number,
+    cells: Float64Array,
+    text: string,
+    packed: Uint8Array | undefined,
+  ): boolean {
     const stride = this.#stride;
     const { bytes, at } = records;
     const { layout, codePage } = this;
@@ -171,6 +209,7 @@ export class RowGatherer {
         cells,
         text,
         codePage,
+        packed,
       );
       if (left !== undefined) this.#writeLeft(records, left, cells, text);
       return true;

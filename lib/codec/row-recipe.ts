@@ -4,9 +4,10 @@ import { type Cell, CELL_SIZE, cellOf, layOutCells, textSizeOf } from './cells';
 import { generate } from './codegen';
 import type { Encoding } from './encoding';
 import { type Columns, columnsOf, readBindings, readCall, rowLiteral } from './row-reader';
+import type { TextReader } from './text-reader';
 
 /** A text that the caller keeps may keep this many characters alive, or those of its own row. */
-const GROUP_TEXT = 2048;
+export const GROUP_TEXT = 2048;
 
 /** What the generated code reads. */
 export interface Cells {
@@ -19,6 +20,8 @@ export interface Cells {
   readonly numbers: Float64Array;
   /** That of the row's group. */
   readonly text: string;
+  /** The value of a memo's cell that is not marked. */
+  memo(start: number, end: number, decode: TextReader): string | null;
 }
 
 export interface Recipe {
@@ -31,7 +34,8 @@ export interface Recipe {
   readonly groupRows: number;
   /** The last cell that has text, or -1. */
   readonly lastText: number;
-  /** Of texts that are not ASCII. */
+  readonly hasMemos: boolean;
+  /** Of texts that are not plain. */
   readonly encoding: Encoding | undefined;
 }
 
@@ -39,6 +43,8 @@ export interface Recipe {
 function sourceOf({ kind, field }: Cell, place: number, unusual: string): string {
   const half = (which: number): string => `halves[half + ${2 * place + which}]`;
   if (kind === 'logical') return `(x = ${half(0)}) < 0 ? ${unusual} : x > 0`;
+  if (kind === 'memo')
+    return `(x = ${half(0)}) === -1 ? ${unusual} : cells.memo(x, ${half(1)}, decode${place})`;
   if (kind !== 'number') return `(x = ${half(0)}) < 0 ? ${unusual} : text.substring(x, ${half(1)})`;
   // A whole number that came straight from the array of doubles would get a box of its own.
   const usual = field.decimals === 0 ? '(x | 0) === x ? x | 0 : x' : 'x';
@@ -61,7 +67,10 @@ function compileRecipe(columns: Columns): Recipe | undefined {
     let x;
     return ${rowLiteral(columns, (i) => values[i]!)};
   }`;
-  const make = generate(readBindings(columns), source);
+  const decoders = cells.flatMap(({ decode }, place) =>
+    decode ? [[`decode${place}`, decode] as const] : [],
+  );
+  const make = generate({ ...readBindings(columns), ...Object.fromEntries(decoders) }, source);
   if (make === undefined) return undefined;
   const textSize = cells.reduce((sum, cell) => sum + textSizeOf(cell), 0);
   return {
@@ -70,7 +79,8 @@ function compileRecipe(columns: Columns): Recipe | undefined {
     rowSize: CELL_SIZE * cells.length,
     textSize,
     groupRows: Math.max(Math.floor(GROUP_TEXT / Math.max(textSize, 1)), 1),
-    lastText: cells.findLastIndex(({ kind }) => kind !== 'number' && kind !== 'logical'),
+    lastText: cells.findLastIndex((cell) => textSizeOf(cell) > 0),
+    hasMemos: decoders.length > 0,
     encoding: cells.find(({ encoding }) => encoding !== undefined)?.encoding,
   };
 }

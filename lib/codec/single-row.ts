@@ -43,7 +43,7 @@ export class SingleRow {
     const { make, layout, rowSize, textSize, encoding } = batch.recipe;
     const cells = Buffer.alloc(rowSize + textSize);
     const cut = native.cellsCutter(layout, record, cells);
-    batch.load(record, 1, { cells, ascii: true });
+    batch.load(record, 1, { cells, plain: true });
     this.#fromCells = (recno) => {
       const text = cut();
       batch.text =

@@ -3,6 +3,7 @@
 
 import { MemoPack } from '../codec/memo-pack';
 import type { RowGatherer } from '../codec/row-gatherer';
+import { TextBlock } from '../codec/text-block';
 import { native } from '../native';
 import type { TableCore } from './core';
 
@@ -21,10 +22,8 @@ class Block {
   readonly #bytes: Buffer;
   readonly #memos = new MemoPack();
   readonly #cells: Float64Array;
-  /** In UTF-16. */
-  readonly #text: Buffer;
+  readonly #text: TextBlock;
   readonly #outcome = new Uint32Array(1);
-  #textEnd = 0;
   #packed: Uint8Array | undefined;
 
   constructor(core: TableCore, gatherer: RowGatherer, room: number) {
@@ -34,7 +33,8 @@ class Block {
     this.#room = room;
     this.#bytes = Buffer.alloc(room * blank.length, blank);
     this.#cells = new Float64Array(room * gatherer.width);
-    this.#text = Buffer.allocUnsafeSlow(2 * room * gatherer.textSize);
+    const { textSize, memoSize } = gatherer;
+    this.#text = new TextBlock(room * textSize + (memoSize && BLOCK_BYTES + memoSize));
   }
 
   /** Takes the rows from index `first` on. Returns whether another block should follow. */
@@ -45,7 +45,8 @@ class Block {
     const memos = this.#memos;
     const isFull = (): boolean =>
       memos.row === this.#room || memos.row * length + memos.size >= BLOCK_BYTES;
-    memos.row = this.#textEnd = 0;
+    memos.row = 0;
+    this.#text.clear();
     for (let whole = true; whole && !isFull();) {
       const { row } = memos;
       const count = Math.min(windowRows, this.#room - row, rows.length - first - row);
@@ -60,9 +61,9 @@ class Block {
           blockBytes: BLOCK_BYTES,
         },
         this.#cells.subarray(row * width, (row + count) * width),
-        this.#textEnd / 2,
+        this.#text.length,
       );
-      if (text !== '') this.#textEnd += this.#text.write(text, this.#textEnd, 'utf16le');
+      this.#text.add(text);
       whole = count > 0 && memos.row === row + count;
     }
     // Two blocks with huge memos would take twice the memory.
@@ -76,7 +77,7 @@ class Block {
   start(): void {
     const { layout, codePage } = this.#gatherer;
     const { handle, writer } = this.#core;
-    const text = this.#text.subarray(0, this.#textEnd);
+
     native.bulkFillAhead(
       handle,
       this.#bytes,
@@ -84,10 +85,11 @@ class Block {
       this.#packed,
       layout,
       this.#cells,
-      text,
+      this.#text.bytes,
       codePage,
       writer.blank,
       this.#outcome,
+      this.#text.wide,
     );
   }
 
@@ -96,9 +98,9 @@ class Block {
     native.awaitSideJob();
     if (this.#outcome[0] === 1) return true;
     const bytes = this.#bytes;
-    const text = this.#text.toString('utf16le', 0, this.#textEnd);
-    if (!this.#gatherer.fill({ bytes, at: 0, memos: this.#memos }, this.count, this.#cells, text))
-      return false;
+    const text = this.#text.toString();
+    const records = { bytes, at: 0, memos: this.#memos };
+    if (!this.#gatherer.fill(records, this.count, this.#cells, text, this.#packed)) return false;
     native.bulkAdd(this.#core.handle, bytes, this.count, this.#packed);
     bytes.fill(this.#core.writer.blank);
     return true;

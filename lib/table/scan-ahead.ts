@@ -2,16 +2,17 @@ import type { Cuts } from '../codec/row-batch';
 import type { Recipe } from '../codec/row-recipe';
 import { native } from '../native';
 
-/** For the records of a batch, and again for their cells. It has to be worth starting a thread. */
+/** For the records of a batch, and again for their cells and for their memos. It has to be worth starting a thread. */
 const BATCH_BYTES = 2 ** 20;
 
-type Cutting = Pick<Recipe, 'layout' | 'groupRows' | 'rowSize' | 'textSize'>;
+type Cutting = Pick<Recipe, 'layout' | 'groupRows' | 'rowSize' | 'textSize' | 'hasMemos'>;
 
 const NO_CELLS: Cutting = {
   layout: new Uint32Array(0),
   groupRows: 2 ** 30,
   rowSize: 0,
   textSize: 0,
+  hasMemos: false,
 };
 
 interface Batch {
@@ -46,7 +47,7 @@ export class ScanAhead {
     const make = (): Batch => ({
       recnos: new Uint32Array(rows),
       bytes: Buffer.allocUnsafeSlow(rows * recordLength),
-      cells: Buffer.allocUnsafeSlow(rows * cellBytes),
+      cells: Buffer.allocUnsafeSlow(rows * cellBytes + (recipe.hasMemos ? BATCH_BYTES : 0)),
     });
     this.rows = rows;
     this.#table = table;
@@ -74,7 +75,7 @@ export class ScanAhead {
     this.#started = true;
   }
 
-  /** Cells are not worth cutting ahead for a caller that uses the engine at each row, as for a memo. */
+  /** Cells are not worth cutting ahead for a caller that uses the engine at each row. */
   get pays(): boolean {
     return this.#recipe === NO_CELLS || this.#forestalled < 2;
   }
@@ -109,6 +110,6 @@ export class ScanAhead {
     this.#leading = true;
     const { recnos, bytes, cells } = this.#filling;
     [this.#filling, this.#given] = [this.#given, this.#filling];
-    return { recnos, bytes, cells, count, ascii: this.#outcome[1] === 0 };
+    return { recnos, bytes, cells, count, plain: this.#outcome[1] === 0 };
   }
 }

@@ -49,7 +49,7 @@ class Argument {
   std::span<uint32_t> Words(size_t least = 0) const;
   std::span<double> Numbers(size_t least) const;
   // As View, and empty for undefined.
-  Bytes OptionalView() const { return IsUndefined() ? Bytes() : View(); }
+  MutableBytes OptionalView() const { return IsUndefined() ? MutableBytes() : View(); }
   // Keeps an object from being collected.
   Napi::ObjectReference Keep() const;
   // A number, a Uint8Array of text, or null.

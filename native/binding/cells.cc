@@ -13,7 +13,7 @@ bool CellsCut(const Call& call) {
   const size_t start = stride * call[3].Uint32();
   const CellCutter cutter(ReadCellFields(call[0]), stride);
   const Bytes records = call[1].View(start).subspan(start);
-  return !cutter.Cut(records, call[4].Uint32(), call[5].Positive(), call[6].View()).ascii;
+  return !cutter.Cut(records, call[4].Uint32(), call[5].Positive(), call[6].View()).plain;
 }
 
 void CellsCutAhead(const Call& call) {
@@ -22,7 +22,7 @@ void CellsCutAhead(const Call& call) {
   call.StartSideJob({1, 5, 6}, [=, cutter = CellCutter(ReadCellFields(call[0]), call[2].Positive()),
                                 records = call[1].View(), count = call[3].Uint32(),
                                 group_rows = call[4].Positive(), out = call[5].View()] {
-    outcome[1] = cutter.Cut(records, count, group_rows, out).ascii ? 0 : 1;
+    outcome[1] = cutter.Cut(records, count, group_rows, out).plain ? 0 : 1;
     outcome[0] = count;
   });
 }
@@ -41,7 +41,7 @@ napi_value CutBound(napi_env env, napi_callback_info info) {
   if (napi_get_cb_info(env, info, nullptr, nullptr, nullptr, &data) != napi_ok) return result;
   const BoundCutter& bound = *static_cast<BoundCutter*>(data);
   const CellCutter::Texts texts = bound.cutter.Cut(bound.record, 1, 1, bound.out);
-  if (texts.ascii) {
+  if (texts.plain) {
     napi_create_string_latin1(env, AsText(texts.last).data(), texts.last.size(), &result);
   } else {
     napi_create_uint32(env, static_cast<uint32_t>(texts.last.size()), &result);
@@ -73,8 +73,8 @@ Napi::Value CellsFill(const Call& call) {
   const size_t start = stride * call[3].Uint32();
   const size_t count = call[4].Uint32();
   const std::u16string text = call[6].WideText();
-  const RowCells rows{call[5].Numbers(count * fields.size()).first(count * fields.size()), text,
-                      call[7].OptionalView()};
+  const RowCells rows{call[5].Numbers(count * fields.size()).first(count * fields.size()),
+                      std::u16string_view(text), call[7].OptionalView(), call[8].OptionalView()};
   const std::vector<uint32_t> left = FillRecords(
       fields, rows, call[1].View(start + stride * count).subspan(start, stride * count), stride);
   if (left.empty()) return call.env().Undefined();

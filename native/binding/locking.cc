@@ -91,7 +91,7 @@ Napi::Value RecordMemo(const Call& call) {
                                      records.subspan(offset, length),
                                      records.size() / use->table.records().length()};
   if (!use->memos.Read(request, use->memo)) return call.env().Null();
-  const MutableBytes room = call[6].IsUndefined() ? MutableBytes() : call[6].View();
+  const MutableBytes room = call[6].OptionalView();
   if (use->memo.size() >= room.size()) return ToBuffer(call.env(), use->memo);
   CopyBytes(room.data(), use->memo);
   return Napi::Value::From(call.env(), use->memo.size());

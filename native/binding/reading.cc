@@ -2,6 +2,7 @@
 
 #include "base/parallel.h"
 #include "binding/shapes.h"
+#include "query/cut_batch.h"
 
 namespace xbase::binding {
 namespace {
@@ -74,13 +75,15 @@ void ScanAhead(const Call& call) {
   const std::span<uint32_t> outcome = call[8].Words(2);
   outcome[0] = 0;
   call.StartSideJob(
-      {3, 4, 7, 8}, [=, scan = use->scans.Get(call[1].Uint32()).get(), after = call[2].Uint32(),
-                     records = call[4].View(recnos.size() * length),
+      {3, 4, 7, 8}, [=, table = &use->table, scan = use->scans.Get(call[1].Uint32()).get(),
+                     after = call[2].Uint32(), records = call[4].View(recnos.size() * length),
                      cutter = CellCutter(ReadCellFields(call[5]), length),
                      group_rows = call[6].Positive(), cells = call[7].View()] {
-        const auto count = static_cast<uint32_t>(scan->ReadAhead(after, recnos, records.data()));
-        outcome[1] = cutter.Cut(records, count, group_rows, cells).ascii ? 0 : 1;
-        outcome[0] = count;
+        const size_t count = scan->ReadAhead(after, recnos, records.data());
+        const CutBatch cut =
+            CutWithMemos(*table, cutter, recnos.first(count), records, group_rows, cells);
+        outcome[1] = cut.plain ? 0 : 1;
+        outcome[0] = cut.rows;
       });
 }
 

@@ -48,12 +48,14 @@ void BulkAdd(const Call& call) {
   use->bulk = std::move(bulk);
 }
 
-// A Uint8Array of UTF-16.
-std::u16string_view WideView(const Argument& buffer) {
+// A Uint8Array of Latin-1, or else of UTF-16.
+decltype(RowCells::text) TextView(const Argument& buffer, bool wide) {
   const Bytes bytes = buffer.View();
+  if (!wide) return bytes;
   if (std::bit_cast<uintptr_t>(bytes.data()) % sizeof(char16_t) != 0)
     Fail(Code::kInvalidArgument, "The text is not aligned.");
-  return {std::bit_cast<const char16_t*>(bytes.data()), bytes.size() / sizeof(char16_t)};
+  return std::u16string_view(std::bit_cast<const char16_t*>(bytes.data()),
+                             bytes.size() / sizeof(char16_t));
 }
 
 void BulkFillAhead(const Call& call) {
@@ -64,17 +66,17 @@ void BulkFillAhead(const Call& call) {
   const MutableBytes records = call[1].View(count * blank.size()).first(count * blank.size());
   const std::vector<CellField> fields = ReadCellFields(call[4]);
   const RowCells rows{call[5].Numbers(count * fields.size()).first(count * fields.size()),
-                      WideView(call[6]), call[7].OptionalView()};
+                      TextView(call[6], call[10].Bool()), call[7].OptionalView(),
+                      call[3].OptionalView()};
   const std::span<uint32_t> outcome = call[9].Words(1);
   outcome[0] = 0;
-  call.StartSideJob({1, 3, 5, 6, 7, 8, 9},
-                    [=, bulk = use->bulk.get(), memos = call[3].OptionalView()] {
-                      if (!FillRecords(fields, rows, records, blank.size()).empty()) return;
-                      bulk->Add(records, memos);
-                      for (size_t at = 0; at < records.size(); at += blank.size())
-                        CopyShort(&records[at], blank.data(), blank.size());
-                      outcome[0] = 1;
-                    });
+  call.StartSideJob({1, 3, 5, 6, 7, 8, 9}, [=, bulk = use->bulk.get()] {
+    if (!FillRecords(fields, rows, records, blank.size()).empty()) return;
+    bulk->Add(records, rows.memos);
+    for (size_t at = 0; at < records.size(); at += blank.size())
+      CopyShort(&records[at], blank.data(), blank.size());
+    outcome[0] = 1;
+  });
 }
 
 uint32_t BulkCommit(const Call& call) {

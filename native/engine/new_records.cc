@@ -1,5 +1,7 @@
 #include "engine/new_records.h"
 
+#include "table/fill.h"
+
 namespace xbase {
 namespace {
 
@@ -34,22 +36,21 @@ MemoFile& MemosForWriting(OpenTable& table) {
 }  // namespace
 
 std::vector<MemoChange> UnpackMemos(Bytes packed, const Header& header, size_t rows) {
-  constexpr size_t kPrefix = 12;
   const auto require = [](bool holds) {
     if (!holds) Fail(Code::kInvalidArgument, "The memos do not match their records.");
   };
   std::vector<MemoChange> changes;
   while (!packed.empty()) {
-    require(packed.size() >= kPrefix);
+    require(packed.size() >= kMemoPrefixSize);
     const auto row = LoadLe<uint32_t>(packed.data());
     const auto index = LoadLe<uint32_t>(packed.data() + 4);
     const auto size = LoadLe<uint32_t>(packed.data() + 8);
     require(row < rows && index < header.fields.size() && header.IsMemo(header.fields[index]) &&
-            size <= packed.size() - kPrefix);
+            size <= packed.size() - kMemoPrefixSize);
     changes.push_back({row,
                        &header.fields[index],
-                       {packed.subspan(kPrefix, size), KindOf(header.fields[index])}});
-    packed = packed.subspan(kPrefix + size);
+                       {packed.subspan(kMemoPrefixSize, size), KindOf(header.fields[index])}});
+    packed = packed.subspan(kMemoPrefixSize + size);
   }
   return changes;
 }

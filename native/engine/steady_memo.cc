@@ -3,6 +3,8 @@
 
 #include "engine/steady_memo.h"
 
+#include <numeric>
+
 namespace xbase {
 namespace {
 
@@ -35,12 +37,6 @@ struct Reading {
   bool operator==(const Reading&) const = default;
 };
 
-bool IsMemoFileFree(OpenTable& table) {
-  OpenMemo& memo = *table.memo();
-  return memo.file.locks().IsFree(table.locks().ranges().ForMemoTest(memo.format),
-                                  os::LockMode::kShared);
-}
-
 bool IsBeingWritten(OpenTable& table, uint32_t recno, const Reading& last) {
   // Harbour frees a memo's blocks some time before it writes the record that pointed to them.
   if (last.damage.empty() && IsMemoFileFree(table)) return false;
@@ -71,81 +67,58 @@ bool ReadOne(OpenTable& table, uint32_t recno, uint32_t offset, Bytes field, Buf
 
 bool SteadyMemos::Read(const Request& request, Buffer& out) {
   const auto [call, recno, offset, field, records_left] = request;
-  if (table_.IsSoleWriter() || table_.memo() == nullptr || recno == 0 ||
-      recno > table_.records().count() || table_.memo()->file.mode() != CachedFile::Mode::kDirect)
+  if (!AreMemosUnsteady(table_) || recno == 0 || recno > table_.records().count())
     return table_.ReadMemo(field, out);
-  const Place place{recno, offset};
-  NoteRequest(call, place);
+  NoteRequest(request);
   if (ReadMemoPointer(field) == 0U || table_.locks().Covers({LockTarget::Kind::kRecord, recno}))
     return table_.ReadMemo(field, out);
-  if (requests_ >= kRequestsBeforeRun && (run_.places.empty() || run_.places.back() < place)) {
+  if (requests_ >= kRequestsBeforeRun && recno - run_first_ >= run_rows_) {
     const uint64_t count = std::min<uint64_t>({records_left, table_.records().count() - recno + 1,
                                                kRunBytes / table_.records().length()});
-    if (count >= kShortestRun && !failed_)
-      ReadAhead(recno, static_cast<uint32_t>(count), field.size());
+    if (count >= kShortestRun && !failed_) ReadAhead(recno, static_cast<uint32_t>(count));
   }
-  return TakeFromRun(place, out) || ReadOne(table_, recno, offset, field, out);
+  const std::optional<Bytes> memo = FindInRun(recno, offset);
+  if (!memo) return ReadOne(table_, recno, offset, field, out);
+  out.assign(memo->begin(), memo->end());
+  return true;
 }
 
-void SteadyMemos::NoteRequest(uint64_t call, Place place) {
-  const bool follows = place.recno >= last_recno_ && place.recno - last_recno_ <= kWidestStep;
-  if (call != last_call_ + 1 || !follows) {
-    run_.places.clear();
+void SteadyMemos::NoteRequest(const Request& request) {
+  const bool follows = request.recno >= last_recno_ && request.recno - last_recno_ <= kWidestStep;
+  if (request.call != last_call_ + 1 || !follows) {
+    run_rows_ = 0;
     requests_ = 0;
-    offsets_.clear();
+    columns_.clear();
     failed_ = false;
   }
-  last_call_ = call;
-  last_recno_ = place.recno;
+  last_call_ = request.call;
+  last_recno_ = request.recno;
   ++requests_;
-  const auto known = std::lower_bound(offsets_.begin(), offsets_.end(), place.offset);
-  if (known == offsets_.end() || *known != place.offset) offsets_.insert(known, place.offset);
+  if (request.offset + request.field.size() > table_.records().length() ||
+      std::ranges::find(columns_, request.offset, &MemoRun::Column::offset) != columns_.end())
+    return;
+  columns_.push_back({request.offset, static_cast<uint32_t>(request.field.size())});
+  run_rows_ = 0;
 }
 
-void SteadyMemos::ReadAhead(uint32_t first, uint32_t count, size_t field_size) {
-  CachedFile& file = table_.memo()->file;
-  file.SetMode(CachedFile::Mode::kWriteThrough);
-  bool steady = false;
-  // Whatever fails here fails again, and is reported, when that one memo is read.
+void SteadyMemos::ReadAhead(uint32_t first, uint32_t count) {
+  run_first_ = first;
+  run_rows_ = 0;
   Attempt([&] {
-    ReadRun(first, count, field_size, run_);
-    file.Invalidate();
-    if (!IsMemoFileFree(table_)) return;
-    ReadRun(first, count, field_size, second_run_);
-    steady = run_ == second_run_;
+    std::vector<uint32_t> recnos(count);
+    std::iota(recnos.begin(), recnos.end(), first);
+    Buffer records(size_t{count} * table_.records().length());
+    table_.records().Read(first, count, records.data());
+    room_.resize(kRunBytes);
+    run_rows_ = run_.Read(table_, recnos, records, columns_, room_);
   });
-  file.SetMode(CachedFile::Mode::kDirect);
-  failed_ = !steady;
-  if (failed_) run_.places.clear();
+  failed_ = run_rows_ == 0;
 }
 
-void SteadyMemos::ReadRun(uint32_t first, uint32_t count, size_t field_size, Run& run) {
-  const size_t length = table_.records().length();
-  run.places.clear();
-  run.ends.clear();
-  run.text.clear();
-  if (offsets_.back() + field_size > length) return;
-  records_.resize(count * length);
-  table_.records().Read(first, count, records_.data());
-  Buffer text;
-  for (uint32_t row = 0; row < count && run.text.size() < kRunBytes; ++row) {
-    for (const uint32_t offset : offsets_) {
-      if (!table_.ReadMemo({&records_[row * length + offset], field_size}, text)) continue;
-      if (text.size() > kRunBytes) Fail(Code::kLimit, "The memo is too large to read ahead.");
-      run.text.insert(run.text.end(), text.begin(), text.end());
-      run.places.push_back({first + row, offset});
-      run.ends.push_back(run.text.size());
-    }
-  }
-}
-
-bool SteadyMemos::TakeFromRun(Place place, Buffer& out) const {
-  const auto found = std::lower_bound(run_.places.begin(), run_.places.end(), place);
-  if (found == run_.places.end() || *found != place) return false;
-  const size_t index = found - run_.places.begin();
-  const uint8_t* text = run_.text.data();
-  out.assign(text + (index == 0 ? 0 : run_.ends[index - 1]), text + run_.ends[index]);
-  return true;
+std::optional<Bytes> SteadyMemos::FindInRun(uint32_t recno, uint32_t offset) const {
+  const auto column = std::ranges::find(columns_, offset, &MemoRun::Column::offset);
+  if (recno - run_first_ >= run_rows_ || column == columns_.end()) return {};
+  return run_.at(recno - run_first_, column - columns_.begin());
 }
 
 }  // namespace xbase

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <compare>
-
-#include "engine/open_table.h"
+#include "engine/memo_run.h"
 
 namespace xbase {
 
@@ -26,36 +24,22 @@ class SteadyMemos {
   bool Read(const Request& request, Buffer& out);
 
  private:
-  struct Place {
-    uint32_t recno = 0;
-    uint32_t offset = 0;
-
-    auto operator<=>(const Place&) const = default;
-  };
-  // The memos of consecutive records. Each one's text ends where `ends` says.
-  struct Run {
-    std::vector<Place> places;
-    std::vector<size_t> ends;
-    Buffer text;
-
-    bool operator==(const Run&) const = default;
-  };
-
-  void NoteRequest(uint64_t call, Place place);
-  void ReadAhead(uint32_t first, uint32_t count, size_t field_size);
-  void ReadRun(uint32_t first, uint32_t count, size_t field_size, Run& run);
-  bool TakeFromRun(Place place, Buffer& out) const;
+  void NoteRequest(const Request& request);
+  void ReadAhead(uint32_t first, uint32_t count);
+  std::optional<Bytes> FindInRun(uint32_t recno, uint32_t offset) const;
 
   OpenTable& table_;
   uint64_t last_call_ = 0;
   uint32_t last_recno_ = 0;
   // Of the latest requests that came from one batch and went up through nearby records.
   size_t requests_ = 0;
-  std::vector<uint32_t> offsets_;
+  std::vector<MemoRun::Column> columns_;
   bool failed_ = false;  // Reading ahead met a writer or damage, and rests until the next batch.
-  Run run_;
-  Run second_run_;
-  Buffer records_;
+  // Of the `columns_` of `run_rows_` records from `run_first_` on.
+  MemoRun run_;
+  uint32_t run_first_ = 0;
+  size_t run_rows_ = 0;
+  Buffer room_;
 };
 
 }  // namespace xbase

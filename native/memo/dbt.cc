@@ -35,13 +35,13 @@ uint32_t ReadBlockSize(CachedFile& file) { return ReadLink(file, 20) & 0xFFFF; }
 
 // Reads up to the terminator or the end of the file. False if there is nothing at `offset`, or no
 // end within the largest memo.
-bool ReadTerminated(CachedFile& file, uint64_t offset, Buffer& out) {
+bool ReadTerminated(MemoSource& source, uint64_t offset, Buffer& out) {
   out.clear();
-  for (size_t wanted = kDbt3BlockSize; out.size() <= kLargestMemo;
+  for (size_t wanted = kDbt3BlockSize; out.size() <= source.largest();
        wanted = std::min<size_t>(wanted * 2, 1 << 20)) {
     const size_t start = out.size();
     out.resize(start + wanted);
-    const size_t read = file.Read(offset + start, {&out[start], wanted});
+    const size_t read = source.Read(offset + start, {&out[start], wanted});
     const size_t end = AsText({&out[start], read}).find(kTerminator);
     out.resize(start + std::min(end, read));
     if (end < read || read < wanted) return start + read > 0;
@@ -65,7 +65,7 @@ class Dbt3 final : public MemoFile {
   explicit Dbt3(CachedFile& file) : MemoFile(file, kDbt3BlockSize, 1) {}
 
   MemoKind Read(uint32_t block, Buffer& out) override {
-    if (!ReadTerminated(file(), OffsetOf(block), out))
+    if (!ReadTerminated(source(), OffsetOf(block), out))
       FailAt(block, "the memo lies past the end of the file, or has no end");
     return MemoKind::kText;
   }
@@ -99,7 +99,7 @@ class Dbt4 final : public MemoFile {
   MemoKind Read(uint32_t block, Buffer& out) override {
     framed_ = !StartsAsText(block);
     if (!framed_) {
-      if (!ReadTerminated(file(), OffsetOf(block), out)) FailAt(block, "the memo has no end");
+      if (!ReadTerminated(source(), OffsetOf(block), out)) FailAt(block, "the memo has no end");
       return MemoKind::kText;
     }
     ReadFramed(block, out, [&](const uint8_t* frame) {
@@ -128,7 +128,7 @@ class Dbt4 final : public MemoFile {
   bool StartsAsText(uint32_t block) {
     if (!started_as_dbt3_) return false;
     std::array<uint8_t, 4> start{};
-    const std::string_view text = AsText(Bytes(start).first(file().Read(OffsetOf(block), start)));
+    const std::string_view text = AsText(Bytes(start).first(source().Read(OffsetOf(block), start)));
     return !text.empty() &&
            text.substr(0, text.find(kTerminator)).find('\0') == std::string_view::npos;
   }

@@ -32,7 +32,7 @@ void MemoFile::ReadFramed(uint32_t block, Buffer& out,
   constexpr size_t kFirstGuess = 512;
   for (uint64_t wanted = kFirstGuess;;) {
     out.resize(wanted);
-    const size_t read = file_.Read(OffsetOf(block), out);
+    const size_t read = source_.Read(OffsetOf(block), out);
     if (read < kFrame) FailAt(block, "the memo lies past the end of the file");
     const uint64_t size = size_of(out.data());
     if (kFrame + size <= read) {
@@ -42,8 +42,8 @@ void MemoFile::ReadFramed(uint32_t block, Buffer& out,
     }
     if (read < wanted || OffsetOf(block) + kFrame + size > file_.Size())
       FailAt(block, "the memo claims ", size, " bytes, more than the file holds");
-    if (size > kLargestMemo)
-      FailAt(block, "the memo claims ", size, " bytes, past the limit of ", kLargestMemo);
+    if (size > source_.largest())
+      FailAt(block, "the memo claims ", size, " bytes, past the limit of ", source_.largest());
     wanted = kFrame + size;
   }
 }
@@ -123,6 +123,8 @@ std::vector<uint32_t> MemoFile::Append(std::span<const Memo> memos) {
   if (end > UINT32_MAX)
     Fail(Code::kLimit, file_.path(), ": the memo file has run out of block numbers. Compress it.");
   file_.Write(first * block_size_, scratch_);
+  if (scratch_.size() >= CachedFile::kLargeTransfer)
+    file_.raw().StartSync({first * block_size_, scratch_.size()});
   SetEnd(static_cast<uint32_t>(end));
   return blocks;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "cache/cached_file.h"
+#include "memo/memo_source.h"
 
 namespace xbase {
 
@@ -9,9 +9,6 @@ enum class MemoFormat : uint8_t { kFpt, kDbt3, kDbt4 };
 
 // FPT files record which of these a memo is. The values are those stored.
 enum class MemoKind : uint8_t { kPicture = 0, kText = 1, kObject = 2 };
-
-// The most that Node can hold in one string, rounded down.
-constexpr size_t kLargestMemo = size_t{500} << 20;
 
 struct Memo {
   Bytes data;
@@ -32,6 +29,7 @@ class MemoFile {
   virtual ~MemoFile() = default;
 
   uint32_t block_size() const { return block_size_; }
+  MemoSource& source() { return source_; }
 
   // Replaces `out` by the memo at `block`. Throws Error(kCorrupt) if there is none.
   virtual MemoKind Read(uint32_t block, Buffer& out) = 0;
@@ -88,6 +86,7 @@ class MemoFile {
   static constexpr uint32_t kBlankBlock = 0x20202020;
 
   CachedFile& file_;
+  MemoSource source_{file_};
   uint32_t block_size_;
   uint32_t overhead_;
   bool avoiding_ = false;

@@ -13,11 +13,12 @@ namespace {
 constexpr size_t kCellSize = 8;
 
 constexpr uint32_t kMarked = UINT32_MAX;
+constexpr uint32_t kNoMemo = UINT32_MAX - 1;
 
 // The most text that a cell has.
 size_t TextSize(const CellField& field) {
-  if (field.kind == CellKind::kNumber || field.kind == CellKind::kLogical) return 0;
-  return field.kind == CellKind::kDate ? kIsoDateSize : field.length;
+  if (field.kind == CellKind::kText || field.kind == CellKind::kAsciiText) return field.length;
+  return field.kind == CellKind::kDate ? kIsoDateSize : 0;
 }
 
 bool IsNull(const CellField& field, const uint8_t* record) {
@@ -84,6 +85,12 @@ struct Grid {
   uint8_t* cells;
   size_t row_size;
 
+  // At most `count` rows from `first` on.
+  Grid Part(size_t first, size_t count) const {
+    return {records + first * stride, std::min(count, rows - first), stride,
+            cells + first * row_size, row_size};
+  }
+
   template <typename Cut>
   void FillColumn(size_t column, Cut cut) const {
     const Grid own = *this;  // The compiler must assume that a store of bytes changes members.
@@ -139,7 +146,38 @@ bool CutTexts(const Grid& grid, size_t column, CellField field, uint8_t* text, u
   return ascii;
 }
 
+void CutAllButTexts(const Grid& grid, std::span<const CellField> fields,
+                    const NumberParser* parser) {
+  for (size_t column = 0; column < fields.size(); ++column) {
+    const CellField& field = fields[column];
+    if (field.kind == CellKind::kNumber) CutNumbers(grid, column, field, *parser++);
+    if (field.kind == CellKind::kLogical) CutLogicals(grid, column, field);
+    if (field.kind == CellKind::kMemo)
+      grid.FillColumn(column, [](const uint8_t*) { return uint64_t{kMarked}; });
+  }
+}
+
+// Returns whether the group's texts are all ASCII.
+bool CutGroup(const Grid& group, std::span<const CellField> fields, uint8_t* text, uint32_t& end) {
+  bool ascii = true;
+  for (size_t column = 0; column < fields.size(); ++column) {
+    const CellField& field = fields[column];
+    if (field.kind == CellKind::kDate) {
+      CutDates(group, column, field, text, end);
+    } else if (field.kind == CellKind::kText || field.kind == CellKind::kAsciiText) {
+      ascii = CutTexts(group, column, field, text, end) && ascii;
+    }
+  }
+  return ascii;
+}
+
 }  // namespace
+
+bool IsPlain(Bytes text, uint32_t plain_from) {
+  uint8_t least = UINT8_MAX;  // Of the bytes, with those from 128 on taken to come first.
+  for (const uint8_t byte : text) least = std::min<uint8_t>(least, byte ^ 0x80);
+  return least + 0x80U >= plain_from;
+}
 
 void RequireInRecord(std::span<const CellField> fields, size_t stride) {
   for (const CellField& field : fields) {
@@ -155,40 +193,47 @@ CellCutter::CellCutter(std::vector<CellField> fields, size_t stride)
   RequireInRecord(fields_, stride);
   for (const CellField& field : fields_) {
     text_size_ += TextSize(field);
+    if (field.kind == CellKind::kText) plain_from_ = std::max(plain_from_, field.plain_from);
     if (field.kind == CellKind::kNumber) parsers_.emplace_back(field.length, field.decimals);
   }
 }
 
+MutableBytes CellCutter::Spare(size_t rows, MutableBytes out) const {
+  const size_t row_room = fields_.size() * kCellSize + text_size_;
+  if (out.size() > INT32_MAX || row_room > INT32_MAX || out.size() < rows * row_room)
+    Fail(Code::kInvalidArgument, "There is no room for the cells.");
+  return out.subspan(rows * row_room);
+}
+
 CellCutter::Texts CellCutter::Cut(Bytes records, uint32_t rows, size_t group_rows,
                                   MutableBytes out) const {
+  Spare(rows, out);
+  if (records.size() < rows * stride_) Fail(Code::kInvalidArgument, "There are too few records.");
   const Grid grid{records.data(), rows, stride_, out.data(), fields_.size() * kCellSize};
-  const size_t row_room = grid.row_size + text_size_;
-  if (records.size() < rows * stride_ || out.size() > INT32_MAX || row_room > INT32_MAX ||
-      out.size() < rows * row_room)
-    Fail(Code::kInvalidArgument, "There is no room for the cells, or for their records.");
-  const NumberParser* parser = parsers_.data();
-  for (size_t column = 0; column < fields_.size(); ++column) {
-    if (fields_[column].kind == CellKind::kNumber)
-      CutNumbers(grid, column, fields_[column], *parser++);
-    if (fields_[column].kind == CellKind::kLogical) CutLogicals(grid, column, fields_[column]);
-  }
+  const size_t sheet_rows = CeilDiv(kSheetBytes, stride_ * group_rows) * group_rows;
   Texts texts{true, {}};
-  for (size_t row = 0; row < grid.rows; row += group_rows) {
-    const Grid group{grid.records + row * stride_, std::min(group_rows, grid.rows - row), stride_,
-                     grid.cells + row * grid.row_size, grid.row_size};
-    uint8_t* text = grid.cells + grid.rows * grid.row_size + row * text_size_;
-    uint32_t end = 0;
-    for (size_t column = 0; column < fields_.size(); ++column) {
-      const CellField& field = fields_[column];
-      if (field.kind == CellKind::kDate) {
-        CutDates(group, column, field, text, end);
-      } else if (field.kind == CellKind::kText || field.kind == CellKind::kAsciiText) {
-        texts.ascii = CutTexts(group, column, field, text, end) && texts.ascii;
-      }
+  for (size_t first = 0; first < rows; first += sheet_rows) {
+    const Grid sheet = grid.Part(first, sheet_rows);
+    CutAllButTexts(sheet, fields_, parsers_.data());
+    for (size_t row = 0; row < sheet.rows; row += group_rows) {
+      uint8_t* text = out.data() + rows * grid.row_size + (first + row) * text_size_;
+      uint32_t end = 0;
+      const bool ascii = CutGroup(sheet.Part(row, group_rows), fields_, text, end);
+      texts.last = {text, end};
+      texts.plain = texts.plain && (ascii || IsPlain(texts.last, plain_from_));
     }
-    texts.last = {text, end};
   }
   return texts;
+}
+
+void CellCutter::SetMemo(const uint8_t* record, size_t row, size_t column,
+                         std::optional<Bytes> memo, MutableBytes out) const {
+  const CellField& field = fields_[column];
+  uint8_t* cell = &out[(row * fields_.size() + column) * kCellSize];
+  if (!memo || IsNull(field, record)) return StoreLe(cell, kNoMemo);
+  const auto start = static_cast<uint32_t>(memo->data() - out.data());
+  const auto end = static_cast<uint32_t>(start + memo->size());
+  StoreLe(cell, start | uint64_t{IsPlain(*memo, field.plain_from) ? end : ~end} << 32);
 }
 
 }  // namespace xbase

@@ -13,25 +13,31 @@ namespace {
 // Up to this length a field is written whole, with no branch on the size of its text.
 constexpr size_t kLongestBlended = 32;
 
-// So many bytes of records stay in the processor's cache from one column to the next.
-constexpr size_t kSheetBytes = size_t{32} << 10;
-
 void Require(bool holds) {
   if (!holds) Fail(Code::kInvalidArgument, "The cells do not match their records.");
 }
 
+// From this character to 255, each is stored as the byte of its own number.
+uint32_t PlainFrom(Bytes code_page) {
+  uint32_t from = 256;
+  while (from > 128 && !code_page.empty() && code_page[from - 1] == from - 1) --from;
+  return from;
+}
+
 // A byte for each character, which is NUL where the code page has none. There are bytes to spare at
 // the end, for PutText.
-Buffer Encode(std::u16string_view text, Bytes code_page) {
+template <typename Text>
+Buffer Encode(Text text, Bytes code_page) {
+  Require(code_page.empty() || code_page.size() > UINT16_MAX);
   Buffer bytes(text.size() + kLongestBlended);
   uint8_t* const out = bytes.data();
-  char16_t bits = 0;
+  typename Text::value_type bits = 0;
   for (size_t i = 0; i < text.size(); ++i) {
     bits |= text[i];
     out[i] = static_cast<uint8_t>(text[i]);
   }
-  if (bits < 128) return bytes;
-  Require(code_page.empty() || code_page.size() > UINT16_MAX);
+  if (bits < 128 || (bits >> 8 == 0 && IsPlain({out, text.size()}, PlainFrom(code_page))))
+    return bytes;
   const auto from_ascii = [](char16_t code) { return code < 128 ? code : 0; };
   for (size_t i = 0; i < text.size(); ++i)
     out[i] = static_cast<uint8_t>(code_page.empty() ? from_ascii(text[i]) : code_page[text[i]]);
@@ -39,6 +45,28 @@ Buffer Encode(std::u16string_view text, Bytes code_page) {
 }
 
 bool HasNul(Bytes text) { return std::memchr(text.data(), 0, text.size()) != nullptr; }
+
+// `all` is the text, encoded.
+void FillMemos(const RowCells& rows, Bytes all, bool has_gaps) {
+  for (MutableBytes rest = rows.memos; !rest.empty();) {
+    Require(rest.size() >= kMemoPrefixSize);
+    const auto index = LoadLe<uint32_t>(&rest[4]);
+    const size_t size = LoadLe<uint32_t>(&rest[8]);
+    Require(size <= rest.size() - kMemoPrefixSize);
+    if ((index & kDeferredMemo) != 0) {
+      Require(size >= 4);
+      const size_t start = LoadLe<uint32_t>(&rest[kMemoPrefixSize]);
+      Require(start + size <= all.size());
+      for (size_t i = start; has_gaps && i < start + size; ++i) {
+        if (all[i] == 0 && std::visit([i](auto text) { return text[i] != 0; }, rows.text))
+          Fail(Code::kInvalidValue, "The code page lacks a character of a memo.");
+      }
+      CopyBytes(&rest[kMemoPrefixSize], all.subspan(start, size));
+      StoreLe(&rest[4], index ^ kDeferredMemo);
+    }
+    rest = rest.subspan(kMemoPrefixSize + size);
+  }
+}
 
 inline Bytes TextOf(double cell, Bytes all) {
   constexpr double kLimit = 0x1p48;
@@ -138,9 +166,11 @@ std::vector<uint32_t> FillRecords(std::span<const CellField> fields, const RowCe
   RequireInRecord(fields, stride);
   const size_t count = records.size() / stride;
   Require(rows.cells.size() == count * fields.size() && records.size() % stride == 0);
-  const Buffer stored = Encode(rows.text, rows.code_page);
-  const Bytes all(stored.data(), rows.text.size());
+  const Buffer stored =
+      std::visit([&](auto text) { return Encode(text, rows.code_page); }, rows.text);
+  const Bytes all(stored.data(), stored.size() - kLongestBlended);
   const bool has_gaps = HasNul(all);
+  FillMemos(rows, all, has_gaps);
   const size_t sheet_rows = CeilDiv(kSheetBytes, stride);
   std::vector<uint32_t> left;
   for (size_t row = 0; row < count; row += sheet_rows) {

@@ -36,7 +36,16 @@ const KINDS = [
     return [{ type: 'D' }, make, ['2023-02-29', '2023-1-1 x', 5]];
   },
   (random) => [{ type: 'L' }, () => random(2) === 0, [1, 'T']],
-  (random) => [{ type: 'M' }, () => textOf(random, 'aé ', 9).repeat(random(900)), [5]],
+  (random) => {
+    const letters = one(random, 'aé ', 'aé€\0\x1A');
+    const make = () => textOf(random, letters, 9).repeat(random(one(random, 3, 90, 2000)));
+    const orBytes = () => (random(40) === 0 ? Buffer.from(make()) : make());
+    return [
+      { type: 'M', binary: random(6) === 0 && letters.length === 3 },
+      orBytes,
+      [5, 'four \uD800'],
+    ];
+  },
   (random) => [{ type: 'I' }, () => random(1000), [0.5]],
 ];
 
@@ -115,6 +124,31 @@ test.each([
     expect(ahead.mock.calls.length > numRuns).toBe(padding.length > 0);
   },
 );
+
+describe.each([
+  [200, []],
+  [900, PADDING],
+])('among %i rows', (count, padding) => {
+  const fields = [{ name: 'NOTES', type: 'M' }, ...padding, { name: 'OK', type: 'L' }];
+  const rowsWith = (NOTES) =>
+    Array.from({ length: count }, (_, i) => ({ NOTES: i === count - 30 ? NOTES : `Größe ${i}` }));
+
+  test.each([
+    ['clipper', 'cp850', 'the \x1A end', 'INVALID_VALUE', '0x1A'],
+    ['foxpro', 'cp1252', 'a \x80 b', 'ENCODING', 'U+0080'],
+    ['foxpro', 'cp850', 'five €', 'ENCODING', 'U+20AC'],
+  ])('a %s memo in %s cannot be %j', (dialect, encoding, memo, code, cause) => {
+    const table = database(undefined, { dialect }).create('t', { fields, encoding });
+    expect(() => table.appendMany(rowsWith(memo))).toFailWith(code, `row ${count - 29}`, cause);
+    expect(table.recordCount).toBe(0);
+  });
+
+  test.each(['cp1252', 'cp850'])('memos in %s keep their text, around a wide one', (encoding) => {
+    const rows = rowsWith(encoding === 'cp850' ? '░▒▓ \0 █' : '€ \0 ‰');
+    const table = database().create('t', { fields, encoding, rows });
+    expect([...table.rows({ fields: ['NOTES'] })]).toEqual(rows);
+  });
+});
 
 const FIELDS = [{ name: 'ID', type: 'N', length: 9 }];
 const numbered = (count) => Array.from({ length: count }, (_, ID) => ({ ID }));
@@ -219,12 +253,12 @@ test('an iterator is not read past the row that is refused', () => {
 });
 
 test.each([
-  ['a field past the record', [1, 8, 3, 0, 0, 0], [1, 1], undefined],
-  ['too few cells', [1, 0, 3, 0, 0, 0], [1], undefined],
-  ['a cell past the text', [1, 0, 3, 0, 0, 0], [1, 65_536 + 2], undefined],
-  ['a cell before the text', [1, 0, 3, 0, 0, 0], [1, -1], undefined],
-  ['part of a code page', [1, 0, 3, 0, 0, 0], [1, 1], new Uint8Array(256)],
-  ['an unknown kind of cell', [9, 0, 3, 0, 0, 0], [1, 1], undefined],
+  ['a field past the record', [1, 8, 3, 0, 0, 0, 256], [1, 1], undefined],
+  ['too few cells', [1, 0, 3, 0, 0, 0, 256], [1], undefined],
+  ['a cell past the text', [1, 0, 3, 0, 0, 0, 256], [1, 65_536 + 2], undefined],
+  ['a cell before the text', [1, 0, 3, 0, 0, 0, 256], [1, -1], undefined],
+  ['part of a code page', [1, 0, 3, 0, 0, 0, 256], [1, 1], new Uint8Array(256)],
+  ['an unknown kind of cell', [9, 0, 3, 0, 0, 0, 256], [1, 1], undefined],
 ])('the addon refuses to fill records with %s', (_name, field, cells, codePage) => {
   const layout = Uint32Array.from(field);
   expect(() =>

@@ -105,11 +105,11 @@ test('cells give the rows and warnings that a row reader does, in a batch or sin
 });
 
 test.each([
-  ['a field past the record', [1, 8, 3, 0, 0, 0], 2, 64],
-  ['a NULL bit past the record', [1, 0, 3, 0, 10, 1], 2, 64],
-  ['a date of another length', [3, 0, 7, 0, 0, 0], 2, 64],
-  ['more rows than there are', [1, 0, 3, 0, 0, 0], 3, 64],
-  ['too little room', [1, 0, 10, 0, 0, 0], 2, 35],
+  ['a field past the record', [1, 8, 3, 0, 0, 0, 256], 2, 64],
+  ['a NULL bit past the record', [1, 0, 3, 0, 10, 1, 256], 2, 64],
+  ['a date of another length', [3, 0, 7, 0, 0, 0, 256], 2, 64],
+  ['more rows than there are', [1, 0, 3, 0, 0, 0, 256], 3, 64],
+  ['too little room', [1, 0, 10, 0, 0, 0, 256], 2, 35],
 ])('the addon refuses to cut cells with %s', (_name, field, count, room) => {
   expect(() =>
     native.cellsCut(Uint32Array.from(field), Buffer.alloc(20), 10, 0, count, 1, Buffer.alloc(room)),
@@ -117,7 +117,7 @@ test.each([
 });
 
 test('the addon refuses to make a cutter whose buffers are too small', () => {
-  const layout = Uint32Array.of(1, 2, 8, 0, 0, 0);
+  const layout = Uint32Array.of(1, 2, 8, 0, 0, 0, 256);
   const make = (record, room) =>
     native.cellsCutter(layout, Buffer.alloc(record, 'a'), Buffer.alloc(room));
   expect(make(10, 16)()).toBe('aaaaaaaa');

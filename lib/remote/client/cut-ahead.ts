@@ -32,6 +32,6 @@ export class CutAhead {
     native.awaitSideJob();
     if (this.#outcome[0] !== count) return undefined;
     [this.#filling, this.#given] = [this.#given, this.#filling];
-    return { cells: this.#given, ascii: this.#outcome[1] === 0 };
+    return { cells: this.#given, plain: this.#outcome[1] === 0 };
   }
 }

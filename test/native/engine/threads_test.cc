@@ -7,6 +7,7 @@
 #include "engine/rewrite.h"
 #include "index/radix_sort.h"
 #include "journal/bank.h"
+#include "query/cut_batch.h"
 #include "query/record_filter.h"
 #include "query/scan.h"
 #include "table/cells.h"
@@ -202,6 +203,42 @@ TEST_CASE("a scan that reads ahead on another thread gives each record once") {
   }
   CHECK(seen.size() == kBlocks * kBlockRows / 10 * 9);
   CHECK(std::ranges::adjacent_find(seen, std::greater_equal()) == seen.end());
+}
+
+TEST_CASE("another thread reads a batch's memos, as far as there is room and nobody is writing") {
+  constexpr uint32_t kRows = 2000;
+  const ScratchFolder folder;
+  const auto context = NewContext(os::SystemFiles());
+  Book book(context, folder.stem(), kDialects[0], {true, os::Sharing::kShared}, true);
+  Book other(context, folder.stem(), kDialects[0], {true, os::Sharing::kShared}, false);
+  book.AppendMany("k", kRows);
+  std::vector<uint32_t> recnos(kRows);
+  Buffer records(size_t{kRows} * kLength);
+  REQUIRE(ScanRecords(book.table, {}, false)->Next(0, recnos, records.data()) == kRows);
+  const CellCutter cutter({{CellKind::kMemo, kMemoAt, 10, 0, 0, 0}}, kLength);
+  SideJob job;
+  // The last memo that has a cell, or "marked".
+  const auto cut = [&](size_t room) -> std::string {
+    Buffer cells(size_t{kRows} * 8 + room);
+    size_t rows = 0;
+    job.Start([&] { rows = CutWithMemos(book.table, cutter, recnos, records, 1, cells).rows; });
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    job.Wait();
+    const auto start = LoadLe<int32_t>(&cells[rows * 8 - 8]);
+    const auto end = LoadLe<int32_t>(&cells[rows * 8 - 4]);
+    return start == -1 ? "marked" : std::string(cells.begin() + start, cells.begin() + end);
+  };
+  CHECK(cut(100'000) == "memo of k1999");
+  CHECK(cut(39) == "memo of k2");
+  CHECK(cut(9) == "marked");
+  {
+    OpenMemo& memo = *other.table.memo();
+    const auto lock = other.table.locks().Memo(memo.file, memo.format);
+    CHECK(cut(100'000) == "marked");
+  }
+  // Record 501 now points at other blocks than it did in `records`.
+  other.Set(501, 1, "k500", std::string(500, 'x'));
+  CHECK(cut(100'000) == "memo of k499");
 }
 
 TEST_CASE("a scan in tag order that reads ahead gives the same records, and can go back") {

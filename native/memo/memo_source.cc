@@ -1,0 +1,45 @@
+#include "memo/memo_source.h"
+
+namespace xbase {
+namespace {
+
+constexpr size_t kWindowBytes = CachedFile::kLargeTransfer;
+// With wider steps than this, too few memos would share a window.
+constexpr uint64_t kWidestStep = kWindowBytes / 16;
+
+}  // namespace
+
+MemoSource::Sweep::Sweep(MemoSource& source, size_t largest) : source_(source) {
+  source.largest_ = largest;
+  source.sweeping_ = true;
+}
+
+MemoSource::Sweep::~Sweep() {
+  source_.largest_ = kLargestMemo;
+  source_.sweeping_ = false;
+  source_.last_offset_.reset();
+  source_.filled_ = 0;
+}
+
+bool MemoSource::Holds(uint64_t offset, size_t size) const {
+  return offset >= start_ && offset + size <= start_ + filled_;
+}
+
+size_t MemoSource::Read(uint64_t offset, MutableBytes out) {
+  if (!sweeping_) return file_.Read(offset, out);
+  const bool near = last_offset_ && offset > *last_offset_ && offset - *last_offset_ <= kWidestStep;
+  last_offset_ = offset;
+  if (!Holds(offset, out.size())) {
+    if (!near || out.size() > kWindowBytes) return file_.Read(offset, out);
+    window_.resize(kWindowBytes);
+    filled_ = 0;
+    start_ = offset;
+    filled_ = file_.Read(offset, window_);
+  }
+  const Bytes held = Bytes(window_).first(filled_).subspan(offset - start_);
+  const size_t size = std::min(out.size(), held.size());
+  CopyBytes(out.data(), held.first(size));
+  return size;
+}
+
+}  // namespace xbase
