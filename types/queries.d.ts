@@ -22,7 +22,8 @@ export interface NarrowedConditions extends Conditions {
 }
 
 export type Narrowing =
-  { kind: 'tag'; tag: number; ranges: Range[] } | { kind: 'all' | 'any'; parts: Narrowing[] };
+  | { kind: 'tag'; tag: number; ranges: Range[] }
+  | { kind: 'all' | 'any'; parts: readonly Narrowing[] };
 
 export interface OrderKey {
   program: Program;

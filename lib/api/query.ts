@@ -16,7 +16,7 @@ import { RelationSet } from '../planner/relation-set';
 import type { Request } from '../planner/request';
 import { rowsOf } from '../planner/rows';
 import { plan, Run } from '../planner/run';
-import { type Pick, Shape } from '../planner/shape';
+import { type Output, type Shape, shapeFor } from '../planner/shape';
 import { summarize, unordered } from '../planner/summary';
 import { lockTogether, unlock } from '../table/locks';
 import type { TableView } from '../table/view';
@@ -48,13 +48,6 @@ const RULES: Rules<QueryOptions> = {
   reverse: BOOLEAN,
 };
 const COUNT = integer(0);
-
-/** What a query's rows hold. Queries that differ only in which rows they give share one. */
-interface Output {
-  readonly picks: readonly Pick[] | undefined;
-  readonly meta: boolean;
-  shape?: Shape;
-}
 
 /** @internal The inside of a query, for the package's own code. */
 export let requestOf: (query: Query<object>) => Request;
@@ -163,7 +156,7 @@ export class Query<R extends object = Row> implements Iterable<R> {
 
   /** @throws {@link XbaseError} `NO_MATCH` on reaching a row that lacks a match which it must have. */
   rows(): IterableIterator<R> {
-    return rowsOf(this.#request, this.#shape) as IterableIterator<R>;
+    return rowsOf(this.#request, this.#output) as IterableIterator<R>;
   }
 
   [Symbol.iterator](): IterableIterator<R> {
@@ -237,8 +230,7 @@ export class Query<R extends object = Row> implements Iterable<R> {
   }
 
   get #shape(): Shape {
-    const output = this.#output;
-    return (output.shape ??= new Shape(this.#request.set, output.picks, output.meta));
+    return shapeFor(this.#request.set, this.#output);
   }
 
   #with(changes: Partial<Request>): Query<R> {

@@ -5,7 +5,7 @@ import { counted, show } from '../base/wording';
 import type { Value } from '../codec/field-readers';
 import type { OpenTag } from '../tags/tag-set';
 import { readCondition } from './formula';
-import { matchesOf, type TagTree } from './narrowing';
+import { matchesOf, type TagTree, treeRead } from './narrowing';
 import type { Plan, TagWalk, Test } from './plan';
 import type { RelationSet } from './relation-set';
 import { rangesOf } from './tag-keys';
@@ -111,9 +111,8 @@ function tagText(set: RelationSet, tag: OpenTag, given: readonly Range[]): strin
 
 function treeLines(set: RelationSet, tree: TagTree): string[] {
   if (tree.kind === 'tag') {
-    const { key, intervals } = tree.match;
     const found = counted(tree.entries ?? 0, 'key');
-    return [`${tagText(set, key.tag, rangesOf(key, intervals))} (${found})`];
+    return [`${tagText(set, tree.match.key.tag, tree.ranges)} (${found})`];
   }
   if (tree.parts.length === 0) return ['the condition is never true'];
   const inner = tree.parts.flatMap((part) => treeLines(set, part));
@@ -140,7 +139,7 @@ function factsOf({
   slaveKeys = [],
 }: Plan): Facts {
   const { set, order, limit = null, offset = 0 } = request;
-  const matches = matchesOf(narrowed?.tree);
+  const matches = matchesOf(narrowed && treeRead(narrowed));
   const served = new Set(
     [...matches, ...(walk?.match ? [walk.match] : [])]
       .filter(({ complete }) => complete)
@@ -152,13 +151,12 @@ function factsOf({
         (served.size === 0 && narrowed === undefined) ||
         readCondition(node).exactly?.every((test) => served.has(test)) !== true,
     );
-  const namesOf = (tree: TagTree | undefined): string[] =>
-    matchesOf(tree).map(({ key }) => key.tag.name);
+  const names = matches.map(({ key }) => key.tag.name);
   const method = (walk?.tieLength ?? 0) > 0 ? 'tag' : limit === null ? 'sort' : 'top';
   return {
     table: set.members[0]!.alias,
     access: walk ? 'ordered' : narrowed ? 'bitmap' : 'scan',
-    tags: [...new Set([...namesOf(narrowed?.tree), ...(walk ? [walk.tag.name] : [])])],
+    tags: [...new Set([...names, ...(walk ? [walk.tag.name] : [])])],
     ranges: [
       ...matches.flatMap(({ key, intervals }) =>
         describeRanges(set, key.tag, rangesOf(key, intervals)),
@@ -203,7 +201,7 @@ function linesOf({ request: { set }, narrowed, walk }: Plan, facts: Facts): stri
       : walk
         ? `Read ${table}`
         : `Scan all of ${table}`,
-    ...[narrowed ? treeLines(set, narrowed.tree) : [], walk ? walkLine(set, walk) : []]
+    ...[narrowed ? treeLines(set, treeRead(narrowed)) : [], walk ? walkLine(set, walk) : []]
       .flat()
       .map((line) => `  ${line}`),
   ];

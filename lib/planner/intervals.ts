@@ -21,7 +21,10 @@ export function between(low: number | Buffer, high = low): Interval {
   return { low: { value: low, after: false }, high: { value: high, after: true } };
 }
 
-function compareCuts(a: Cut, b: Cut): number {
+/** @param open - Where an open end lies: -1 for low ends, and 1 for high ones. */
+function compareCuts(a: Cut | undefined, b: Cut | undefined, open = 0): number {
+  if (a === undefined || b === undefined)
+    return (a === undefined ? open : 0) - (b === undefined ? open : 0);
   const tie = Number(a.after) - Number(b.after);
   if (typeof a.value === 'number' || typeof b.value === 'number')
     return a.value === b.value ? tie : a.value < b.value ? -1 : 1;
@@ -29,12 +32,6 @@ function compareCuts(a: Cut, b: Cut): number {
   const order = a.value.compare(b.value, 0, shared, 0, shared);
   if (order !== 0 || a.value.length === b.value.length) return order || tie;
   return (a.value.length === shared ? a.after : !b.after) ? 1 : -1;
-}
-
-/** @param open - Where an open end lies: -1 for low ends, and 1 for high ones. */
-function compareEnds(a: Cut | undefined, b: Cut | undefined, open: number): number {
-  if (a !== undefined && b !== undefined) return compareCuts(a, b);
-  return (a === undefined ? open : 0) - (b === undefined ? open : 0);
 }
 
 function isEmpty({ low, high }: Interval): boolean {
@@ -45,12 +42,12 @@ function isEmpty({ low, high }: Interval): boolean {
 export function union(given: Intervals): Intervals {
   if (given.length === 1) return isEmpty(given[0]!) ? [] : given;
   const merged: Interval[] = [];
-  const sorted = given.filter((one) => !isEmpty(one)).sort((a, b) => compareEnds(a.low, b.low, -1));
+  const sorted = given.filter((one) => !isEmpty(one)).sort((a, b) => compareCuts(a.low, b.low, -1));
   for (const next of sorted) {
     const last = merged.at(-1);
     if (last === undefined || (last.high && next.low && compareCuts(last.high, next.low) < 0))
       merged.push(next);
-    else if (compareEnds(next.high, last.high, 1) > 0)
+    else if (compareCuts(next.high, last.high, 1) > 0)
       merged[merged.length - 1] = { low: last.low, high: next.high };
   }
   return merged;
@@ -66,8 +63,8 @@ export function intersection(sets: readonly Intervals[]): Intervals {
   for (let i = 0, j = 0; i < left.length && j < right.length;) {
     const a = left[i]!;
     const b = right[j]!;
-    const low = compareEnds(a.low, b.low, -1) < 0 ? b.low : a.low;
-    const endsFirst = compareEnds(a.high, b.high, 1) < 0;
+    const low = compareCuts(a.low, b.low, -1) < 0 ? b.low : a.low;
+    const endsFirst = compareCuts(a.high, b.high, 1) < 0;
     const overlap = { low, high: endsFirst ? a.high : b.high };
     if (!isEmpty(overlap)) shared.push(overlap);
     if (endsFirst) i++;
@@ -78,7 +75,7 @@ export function intersection(sets: readonly Intervals[]): Intervals {
 
 export function includes(outer: Intervals, inner: Intervals): boolean {
   return inner.every(({ low, high }) =>
-    outer.some((one) => compareEnds(one.low, low, -1) <= 0 && compareEnds(high, one.high, 1) <= 0),
+    outer.some((one) => compareCuts(one.low, low, -1) <= 0 && compareCuts(high, one.high, 1) <= 0),
   );
 }
 

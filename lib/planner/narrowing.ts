@@ -1,14 +1,21 @@
 // Chooses the tags that find a formula's records.
 
-import type { Narrowing } from '../../types/queries';
+import type { Range } from '../../types/queries';
 import { native } from '../native';
 import type { TableCore } from '../table/core';
 import { type Bounds, boundsOf, type Formula } from './formula';
 import { matchTag, rangesOf, type TagMatch } from './tag-keys';
 import type { UsableTags } from './usable-tags';
 
+/** The engine takes it as a `Narrowing`. */
 export type TagTree =
-  | { readonly kind: 'tag'; readonly match: TagMatch; readonly entries?: number }
+  | {
+      readonly kind: 'tag';
+      readonly tag: number;
+      readonly ranges: Range[];
+      readonly match: TagMatch;
+      readonly entries?: number;
+    }
   | { readonly kind: 'all' | 'any'; readonly parts: readonly TagTree[] };
 
 /** So few records are worth picking out of a table of any size. */
@@ -33,7 +40,8 @@ function matchAll(bounds: readonly Bounds[], tags: UsableTags): TagTree[] {
     for (const one of match.bounds) serves ||= unserved.has(one);
     if (!serves || !tags.accepts(match.key)) continue;
     for (const one of match.bounds) unserved.delete(one);
-    trees.push({ kind: 'tag', match });
+    const { key, intervals } = match;
+    trees.push({ kind: 'tag', tag: key.tag.id, ranges: rangesOf(key, intervals), match });
   }
   return trees;
 }
@@ -62,12 +70,6 @@ export function matchesOf(tree: TagTree | undefined): TagMatch[] {
   return tree.kind === 'tag' ? [tree.match] : tree.parts.flatMap(matchesOf);
 }
 
-function toNative(tree: TagTree): Narrowing {
-  if (tree.kind !== 'tag') return { kind: tree.kind, parts: tree.parts.map(toNative) };
-  const { key, intervals } = tree.match;
-  return { kind: 'tag', tag: key.tag.id, ranges: rangesOf(key, intervals) };
-}
-
 /** The part of `tree` that was read. It takes its tags' counts off the front of `counts`. */
 function prune(tree: TagTree, counts: number[]): TagTree | undefined {
   if (tree.kind === 'tag') {
@@ -82,12 +84,19 @@ function prune(tree: TagTree, counts: number[]): TagTree | undefined {
 
 export interface Narrowed {
   readonly tree: TagTree;
+  /** How many entries each tag of the tree gave, or -1 if it was not read. */
+  readonly counts: readonly number[];
   readonly recnos: Uint32Array;
+}
+
+/** The tags that were read, each with its `entries`. */
+export function treeRead({ tree, counts }: Narrowed): TagTree {
+  return prune(tree, [...counts])!;
 }
 
 /** Reads the tags. Undefined if they leave most of the table, which a scan reads sooner. */
 export function narrow({ handle }: TableCore, tree: TagTree): Narrowed | undefined {
   const most = Math.max(Math.floor(native.recordCount(handle) / 2), FEW_RECORDS);
-  const found = native.queryNarrow(handle, toNative(tree), most);
-  return found && { tree: prune(tree, found.counts)!, recnos: found.recnos };
+  const found = native.queryNarrow(handle, tree, most);
+  return found && { tree, counts: found.counts, recnos: found.recnos };
 }

@@ -6,7 +6,7 @@ import { RowIterator } from '../table/row-iterator';
 import { programsOf } from './native-plan';
 import type { Request } from './request';
 import { plan, Run } from './run';
-import type { Shape } from './shape';
+import { type Output, type Shape, shapeFor } from './shape';
 
 /** Gives a query's rows one by one. */
 class QueryRows implements IterableIterator<Row> {
@@ -95,15 +95,18 @@ class QueryRows implements IterableIterator<Row> {
 
 Object.setPrototypeOf(QueryRows.prototype, Object.getPrototypeOf(RowIterator.prototype) as object);
 
-export function rowsOf(request: Request, shape: Shape): IterableIterator<Row> {
-  const planned = plan({ ...request, values: shape.values });
+export function rowsOf(request: Request, output: Output): IterableIterator<Row> {
   const { set, includeDeleted, limit, offset = 0, reverse = false, recno } = request;
+  const whole = output.picks === undefined && set.members.length === 1;
+  const shape = whole ? undefined : shapeFor(set, output);
+  const read = shape ? shape.plain : set.top.readers.row(undefined, output.meta);
+  const planned = plan(shape ? { ...request, values: shape.values } : request);
   const { steps, narrowed, walk, sort } = planned;
   const inRecordOrder = walk === undefined && sort.length === 0 && !reverse;
-  if (!shape.plain || steps.length > 1 || !inRecordOrder || offset > 0 || recno !== undefined)
-    return new QueryRows(new Run(planned.request, planned), shape);
+  if (!read || steps.length > 1 || !inRecordOrder || offset > 0 || recno !== undefined)
+    return new QueryRows(new Run(planned.request, planned), shapeFor(set, output));
   // Sharing the iterator of `Table.rows` keeps the compiled code of a caller that uses both.
   const programs = programsOf(steps[0]!.tests);
   const conditions: NarrowedConditions = { includeDeleted, programs, candidates: narrowed?.recnos };
-  return new RowIterator(set.top, { conditions, limit }, shape.plain);
+  return new RowIterator(set.top, { conditions, limit }, read);
 }

@@ -91,8 +91,7 @@ export class Shape {
   constructor(set: RelationSet, picks: readonly Pick[] | undefined, meta: boolean) {
     this.#set = set;
     this.#picks = picks;
-    const whole = picks === undefined && set.members.length === 1;
-    this.plain = whole ? set.top.readers.row(undefined, meta) : this.#plainReader(meta);
+    this.plain = this.#plainReader(meta);
     this.reader = this.plain ?? this.#mixedReader(meta);
   }
 
@@ -159,6 +158,18 @@ export class Shape {
       return recno === 0 ? null : (read(bytes, at + offset, recno) as Value);
     };
   }
+}
+
+/** What a query's rows hold. Queries that differ only in which rows they give share one. */
+export interface Output {
+  /** Undefined for every field of every table. */
+  readonly picks: readonly Pick[] | undefined;
+  readonly meta: boolean;
+  shape?: Shape;
+}
+
+export function shapeFor(set: RelationSet, output: Output): Shape {
+  return (output.shape ??= new Shape(set, output.picks, output.meta));
 }
 
 /** The table that `name` stands for in a selection: `*`, an alias, or `ALIAS->*`. */

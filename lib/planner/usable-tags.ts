@@ -48,27 +48,22 @@ export class UsableTags {
   }
 
   accepts(key: TagKey): boolean {
-    const { tag } = key;
-    if (!this.#accepted.has(tag) && !this.refusals.has(tag)) {
-      const fault = this.#faultOf(key);
-      if (fault === undefined) this.#accepted.add(tag);
-      else this.refusals.set(tag, fault);
-    }
-    return this.#accepted.has(tag);
-  }
-
-  #faultOf(key: TagKey): string | undefined {
     const { tag, plan } = key;
-    if (tag.hindrance !== undefined) return 'it cannot be kept current';
-    if (tag.unique === 'first') return 'it holds only the first record of each key';
-    if (plan.filter !== undefined && !this.#implies(fold(plan.filter.node)))
-      return `the query does not imply its filter, ${tag.filter}`;
-    if (
+    if (this.#accepted.has(tag)) return true;
+    if (this.refusals.has(tag)) return false;
+    let fault;
+    if (tag.hindrance !== undefined) fault = 'it cannot be kept current';
+    else if (tag.unique === 'first') fault = 'it holds only the first record of each key';
+    else if (plan.filter !== undefined && !this.#implies(fold(plan.filter.node)))
+      fault = `the query does not imply its filter, ${tag.filter}`;
+    else if (
       !native.tagHoldsSample(this.#core.handle, tag.id) ||
       (tag.unique !== false && !this.#lacksNoDuplicates(key))
     )
-      return 'it lacks records of the table, or is not in byte order';
-    return undefined;
+      fault = 'it lacks records of the table, or is not in byte order';
+    if (fault === undefined) this.#accepted.add(tag);
+    else this.refusals.set(tag, fault);
+    return fault === undefined;
   }
 
   #implies(filter: Node): boolean {
