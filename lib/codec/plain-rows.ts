@@ -27,11 +27,13 @@ export function writeCall({ index }: Field): string {
  * Statements that write `row`. Unless it is plain they run `giveUp`, with the record half written.
  *
  * @param write - Gives statements that write `value`, which is neither null nor undefined.
+ * @param after - Gives statements that follow those for a field, whatever its value.
  */
 export function plainRowSource(
   fields: readonly Field[],
   write: (field: Field) => string,
   giveUp: string,
+  after: (field: Field) => string = () => '',
 ): string {
   const steps = fields.map(
     (field) => `
@@ -39,7 +41,8 @@ export function plainRowSource(
       if (value !== undefined) {
         given++;
         if (value !== null) { ${write(field)} }
-      }`,
+      }
+      ${after(field)}`,
   );
   return `
     if (typeof row !== 'object' || row === null) ${giveUp}

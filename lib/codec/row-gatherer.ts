@@ -49,16 +49,16 @@ function cellFor(field: Field): Cell | undefined {
   return usual ? { kind: storage, field } : undefined;
 }
 
-/** Statements that put `value` in its cell, or else write it. */
-function sourceOf(cell: Cell, place: number): string {
+/** Statements that make `made` the cell of `value`, or else write it. */
+function sourceOf(cell: Cell): string {
   const { kind, field } = cell;
-  const set = `cells[cell + ${place}] =`;
+
   let usual = `if (typeof value === 'string' && value.length <= ${textSizeOf(cell)}) {
-    ${set} (textAt + text.length) * ${LENGTHS} + value.length;
+    made = (textAt + text.length) * ${LENGTHS} + value.length;
     text += value;
   }`;
-  if (kind === 'logical') usual = `if (typeof value === 'boolean') ${set} +(value === true);`;
-  if (kind === 'number') usual = `if (typeof value === 'number' && value === value) ${set} value;`;
+  if (kind === 'logical') usual = `if (typeof value === 'boolean') made = +(value === true);`;
+  if (kind === 'number') usual = `if (typeof value === 'number' && value === value) made = value;`;
   return `${usual} else ${writeCall(field)}`;
 }
 
@@ -132,11 +132,13 @@ export class RowGatherer {
     const cells = fields.flatMap((field) => cellFor(field) ?? []);
     if (cells.length === 0 || !canBePlain(fields)) return undefined;
     const deferred = fields.filter((field) => canDefer(field, settings));
+    const placeOf = (field: Field): number => cells.findIndex((cell) => cell.field === field);
     const write = (field: Field): string => {
       if (deferred.includes(field)) return memoSource(field, settings);
-      const place = cells.findIndex((cell) => cell.field === field);
-      return place < 0 ? writeCall(field) : sourceOf(cells[place]!, place);
+      return placeOf(field) < 0 ? writeCall(field) : sourceOf(cells[placeOf(field)]!);
     };
+    const store = (field: Field): string =>
+      placeOf(field) < 0 ? '' : `cells[cell + ${placeOf(field)}] = made; made = NaN;`;
     // The first loop is so short that the processor fetches many rows from memory at once.
     const source = `({ rows, first, count, bytes, at, memos, blockBytes }, cells, textAt) => {
       for (let i = 0; i < count; i++) if (typeof rows[first + i] !== 'object') return '';
@@ -145,7 +147,8 @@ export class RowGatherer {
         const row = rows[first + i];
         const cell = i * ${cells.length};
         const memosBefore = memos.size;
-        ${plainRowSource(fields, write, '{ memos.size = memosBefore; break; }')}
+        let made = NaN;
+        ${plainRowSource(fields, write, '{ memos.size = memosBefore; break; }', store)}
       }
       return text;
     }`;
@@ -180,7 +183,7 @@ export class RowGatherer {
   gather(window: Window, cells: Float64Array, textAt: number): string {
     const { row, size } = window.memos;
     try {
-      return this.#gather(window, cells.fill(NaN), textAt);
+      return this.#gather(window, cells, textAt);
     } catch {
       // A row writer meets the same fault, and knows the row and the field.
       window.memos.goBack(row, size);

@@ -11,6 +11,8 @@ namespace {
 // Every wait has a limit, since a plain `wait` would need a newer libstdc++ than Node does.
 constexpr std::chrono::milliseconds kLongestIdle(100);
 
+thread_local bool on_side_thread = false;
+
 }  // namespace
 
 SideJob::~SideJob() {
@@ -43,7 +45,10 @@ void SideJob::Wait() noexcept {
   while (running_) changed_.wait_for(lock, kLongestIdle);
 }
 
+bool SideJob::IsOnSideThread() { return on_side_thread; }
+
 void SideJob::Serve() {
+  on_side_thread = true;
   std::unique_lock lock(mutex_);
   while (changed_.wait_for(lock, kLongestIdle, [this] { return queued_ || ending_; }) && queued_)
     Run(lock);

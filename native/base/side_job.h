@@ -24,6 +24,9 @@ class SideJob {
   // one, the job runs here. Several threads may call this at once.
   void Wait() noexcept;
 
+  // Whether the caller is the thread of some SideJob.
+  static bool IsOnSideThread();
+
  private:
   void Serve();
   void Run(std::unique_lock<std::mutex>& lock);

@@ -27,6 +27,8 @@ class BackgroundWriter {
   void Finish();
 
  private:
+  void WriteNow(uint64_t offset, Bytes data);
+
   File& file_;
   Purpose purpose_;
   Buffer writing_;
