@@ -45,10 +45,13 @@ function sourceOf({ kind, field }: Cell, place: number, unusual: string): string
   if (kind === 'logical') return `(x = ${half(0)}) < 0 ? ${unusual} : x > 0`;
   if (kind === 'memo')
     return `(x = ${half(0)}) === -1 ? ${unusual} : cells.memo(x, ${half(1)}, decode${place})`;
-  if (kind !== 'number') return `(x = ${half(0)}) < 0 ? ${unusual} : text.substring(x, ${half(1)})`;
+  if (kind !== 'number')
+    return `(x = ${half(0)}) < 0 ? ${unusual} : text.slice(x & 65535, x >> 16)`;
+  const number = `(x = numbers[cell + ${place}])`;
   // A whole number that came straight from the array of doubles would get a box of its own.
-  const usual = field.decimals === 0 ? '(x | 0) === x ? x | 0 : x' : 'x';
-  return `(x = numbers[cell + ${place}]) !== x ? ${unusual} : ${usual}`;
+  return field.decimals === 0
+    ? `${number} === (x | 0) ? x | 0 : x !== x ? ${unusual} : x`
+    : `${number} !== x ? ${unusual} : x`;
 }
 
 function compileRecipe(columns: Columns): Recipe | undefined {
@@ -59,13 +62,15 @@ function compileRecipe(columns: Columns): Recipe | undefined {
     return cell === undefined ? call : sourceOf(cell, cells.push(cell) - 1, call);
   });
   if (cells.length === 0) return undefined;
+  // With the values made first, the object is filled once and needs no write barrier.
   const source = `(cells, row, recno) => {
     const { bytes, halves, numbers, text } = cells;
     const at = row * cells.stride;
     const cell = (row - cells.first) * ${cells.length};
     const half = 2 * cell;
     let x;
-    return ${rowLiteral(columns, (i) => values[i]!)};
+    ${values.map((value, i) => `const v${i} = ${value};`).join('\n')}
+    return ${rowLiteral(columns, (i) => `v${i}`)};
   }`;
   const decoders = cells.flatMap(({ decode }, place) =>
     decode ? [[`decode${place}`, decode] as const] : [],

@@ -120,13 +120,19 @@ void CutLogicals(const Grid& grid, size_t column, CellField field) {
   });
 }
 
+// For `size` bytes at the end of a group's text, which grows by them if they are `usual`.
+uint64_t TextCell(bool usual, size_t size, uint32_t& end) {
+  const uint32_t start = end;
+  end += usual ? static_cast<uint32_t>(size) : 0;
+  return (usual && end <= INT16_MAX ? start | end << 16 : kMarked) | uint64_t{end} << 32;
+}
+
 // These cut one field of a group, and add to its `text`, which has `end` bytes so far.
 void CutDates(const Grid& grid, size_t column, CellField field, uint8_t* text, uint32_t& end) {
   uint32_t next = end;
   grid.FillColumn(column, [&](const uint8_t* record) {
     const bool usual = CopyDate(record + field.offset, text + next) && !IsNull(field, record);
-    const uint32_t start = usual ? std::exchange(next, next + kIsoDateSize) : kMarked;
-    return start | uint64_t{next} << 32;
+    return TextCell(usual, kIsoDateSize, next);
   });
   end = next;
 }
@@ -138,9 +144,9 @@ bool CutTexts(const Grid& grid, size_t column, CellField field, uint8_t* text, u
   grid.FillColumn(column, [&](const uint8_t* record) {
     const Trimmed trimmed = CopyAndTrim({record + field.offset, field.length}, text + next);
     const bool usual = !IsNull(field, record) && (trimmed.ascii || field.kind == CellKind::kText);
-    const uint32_t start = usual ? std::exchange(next, next + trimmed.size) : kMarked;
+
     ascii = ascii && (trimmed.ascii || !usual);
-    return start | uint64_t{next} << 32;
+    return TextCell(usual, trimmed.size, next);
   });
   end = next;
   return ascii;

@@ -12,8 +12,9 @@ namespace xbase {
 
 // As `CELL_KINDS` in lib/codec/cells.ts.
 enum class CellKind : uint8_t {
-  kNumber,     // A double. The mark is NaN.
-  kText,       // Two i32s: where it starts and ends in its group's text. The mark is a start of -1.
+  kNumber,  // A double. The mark is NaN.
+  kText,  // Two u16s: where it starts and ends in its group's text. The mark is an end of 32,768 or
+          // more. Then a u32: the size of that text so far.
   kAsciiText,  // As kText, and marked if it has a byte above 127.
   kDate,       // As kText, for YYYY-MM-DD.
   kLogical,    // An i32: 0 for false and 1 for true. The mark is -1.

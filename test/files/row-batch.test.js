@@ -104,6 +104,14 @@ test('cells give the rows and warnings that a row reader does, in a batch or sin
   fc.assert(property, { numRuns: 250 });
 });
 
+test('a row with more text than its cells can point into is whole', () => {
+  const fields = Array.from({ length: 140 }, (_, i) => ({ name: `F${i}`, type: 'C', length: 254 }));
+  const rows = [254, 235, 9].map((length) =>
+    Object.fromEntries(fields.map(({ name }) => [name, name.padEnd(length, 'é')])),
+  );
+  expect([...database().create('t', { fields, rows }).rows()]).toEqual(rows);
+});
+
 test.each([
   ['a field past the record', [1, 8, 3, 0, 0, 0, 256], 2, 64],
   ['a NULL bit past the record', [1, 0, 3, 0, 10, 1, 256], 2, 64],
