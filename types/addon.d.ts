@@ -76,8 +76,7 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
    * call of the addon, which waits for that thread.
    *
    * @param cells - Memos are read into the room that it has to spare.
-   * @param outcome - Gets the number of rows, which is 0 if they could not be read, and then 1 if any
-   * text is not plain.
+   * @param outcome - Gets the number of rows, which is 0 if they could not be read.
    */
   scanAhead(
     table: number,
@@ -89,6 +88,7 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
     groupRows: number,
     cells: Uint8Array,
     outcome: Uint32Array,
+    characters: Uint16Array,
   ): void;
   /** False if there is none, as when an earlier call has waited for it. */
   awaitSideJob(): boolean;
@@ -120,11 +120,10 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
 
   // cells.cc
   /**
-   * Cuts `count` records, from row `first` on, into the cells of `native/table/cells.h`. Returns
-   * whether any text is not plain.
+   * Cuts `count` records, from row `first` on, into the cells of `native/table/cells.h`.
    *
-   * @param fields - For each: its kind, offset, length and decimals, its NULL bit's offset and mask,
-   * and its encoding's `plainFrom`.
+   * @param fields - For each: its kind, offset, length and decimals, and its NULL bit's offset and mask.
+   * @param characters - This and `codes` are the tables of `native/table/code_page.h`.
    */
   cellsCut(
     fields: Uint32Array,
@@ -134,7 +133,8 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
     count: number,
     groupRows: number,
     out: Uint8Array,
-  ): boolean;
+    characters: Uint16Array,
+  ): void;
   /** As `cellsCut` from row 0, on another thread. `outcome` and the arrays are as for `scanAhead`. */
   cellsCutAhead(
     fields: Uint32Array,
@@ -144,12 +144,18 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
     groupRows: number,
     out: Uint8Array,
     outcome: Uint32Array,
+    characters: Uint16Array,
   ): void;
   /**
-   * Gives a function that cuts whatever is then in `record`. That returns the text of the cells, or just
-   * its size if it is not plain. Neither buffer may ever be detached.
+   * Gives a function that cuts whatever is then in `record`. That returns the text of the cells. None of
+   * the arrays may ever be detached.
    */
-  cellsCutter(fields: Uint32Array, record: Uint8Array, out: Uint8Array): () => string | number;
+  cellsCutter(
+    fields: Uint32Array,
+    record: Uint8Array,
+    out: Uint8Array,
+    characters: Uint16Array,
+  ): () => string;
   /**
    * Fills `count` blank records, from row `first` on, from the cells of `native/table/fill.h`, and
    * encodes the deferred memos. Returns the indexes of the cells that it has left, if any.
@@ -162,7 +168,7 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
     count: number,
     cells: Float64Array,
     text: string,
-    codePage: Uint8Array | undefined,
+    codes: Uint16Array,
     memos: Uint8Array | undefined,
   ): Uint32Array | undefined;
 
@@ -193,7 +199,7 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
     fields: Uint32Array,
     cells: Float64Array,
     text: Uint8Array,
-    codePage: Uint8Array | undefined,
+    codes: Uint16Array,
     blank: Uint8Array,
     outcome: Uint32Array,
     wide: boolean,

@@ -3,18 +3,23 @@
 import type { Encoding } from './encoding';
 import type { FieldReader, ReadSettings } from './reading';
 import type { Field } from './schema';
-import { decoderOf, type TextReader } from './text-reader';
 
-const CELL_KINDS = { number: 0, text: 1, asciiText: 2, date: 3, logical: 4, memo: 5 } as const;
+const CELL_KINDS = {
+  number: 0,
+  text: 1,
+  asciiText: 2,
+  date: 3,
+  logical: 4,
+  memo: 5,
+  asciiMemo: 6,
+} as const;
 export const CELL_SIZE = 8;
 
 export interface Cell {
   readonly kind: keyof typeof CELL_KINDS;
   readonly field: Field;
-  /** Of a text that need not be ASCII. It has one byte for each character. */
+  /** Of a text or a memo that need not be ASCII. */
   readonly encoding?: Encoding;
-  /** Of a memo that is not plain. */
-  readonly decode?: TextReader;
 }
 
 const cells = new WeakMap<FieldReader, Cell>();
@@ -24,16 +29,20 @@ function cellFor(field: Field, settings: ReadSettings): Cell | undefined {
   if (field.storage === 'number' && numbers === 'number') return { kind: 'number', field };
   if (field.storage === 'date' && dates === 'string') return { kind: 'date', field };
   if (field.storage === 'logical') return { kind: 'logical', field };
-  const direct = encoding.characters !== undefined && onNonAscii === undefined && !field.binary;
+  const ascii = onNonAscii !== undefined || field.binary;
   if (field.storage === 'memo')
-    return {
-      kind: 'memo',
-      field,
-      encoding: direct ? encoding : undefined,
-      decode: decoderOf(field, settings),
-    };
+    return ascii ? { kind: 'asciiMemo', field } : { kind: 'memo', field, encoding };
   if (field.storage !== 'text') return undefined;
-  return direct ? { kind: 'text', field, encoding } : { kind: 'asciiText', field };
+  return ascii ? { kind: 'asciiText', field } : { kind: 'text', field, encoding };
+}
+
+/** Whether it is a part of its group's text. */
+export function hasText({ kind }: Cell): boolean {
+  return kind === 'text' || kind === 'asciiText' || kind === 'date';
+}
+
+export function isMemoCell({ kind }: Cell): boolean {
+  return kind === 'memo' || kind === 'asciiMemo';
 }
 
 /** Notes that the usual values of `read` can come from a cell, if that is so. */
@@ -49,15 +58,15 @@ export function cellOf(read: FieldReader): Cell | undefined {
 /** The fields as the engine takes them. */
 export function layOutCells(row: readonly Cell[]): Uint32Array {
   return Uint32Array.from(
-    row.flatMap(({ kind, encoding, field: { offset, length, decimals, nullBit } }) => [
+    row.flatMap(({ kind, field: { offset, length, decimals, nullBit } }) => [
       ...[CELL_KINDS[kind], offset, length, decimals],
-      ...[nullBit?.offset ?? 0, nullBit?.mask ?? 0, encoding?.plainFrom ?? 256],
+      ...[nullBit?.offset ?? 0, nullBit?.mask ?? 0],
     ]),
   );
 }
 
 /** The most that a cell adds to the text of its group. */
-export function textSizeOf({ kind, field }: Cell): number {
-  if (kind === 'number' || kind === 'logical' || kind === 'memo') return 0;
-  return kind === 'date' ? 'YYYY-MM-DD'.length : field.length;
+export function textSizeOf(cell: Cell): number {
+  if (!hasText(cell)) return 0;
+  return cell.kind === 'date' ? 'YYYY-MM-DD'.length : cell.field.length;
 }

@@ -17,8 +17,6 @@ export interface Encoding {
   readonly characters: Uint16Array | undefined;
   /** The byte of each character, or 0 for none, in such a code page. */
   readonly bytes: Uint8Array | undefined;
-  /** Each byte from this one on is the character of its own number, as in Latin-1. At least 128. */
-  readonly plainFrom: number;
   decode(bytes: Buffer, start?: number, end?: number): string;
   /** Undefined if the code page lacks one of the characters. */
   tryEncode(text: string): Buffer | undefined;
@@ -41,7 +39,6 @@ function singleByte(name: string, decoded: string): Encoding {
     name,
     characters,
     bytes,
-    plainFrom: Math.max(characters.findLastIndex((character, byte) => character !== byte) + 1, 128),
     decode(source, start = 0, end = source.length) {
       const text = source.toString('latin1', start, end);
       if (!unlikeLatin1.test(text)) return text;
@@ -74,7 +71,6 @@ function multiByte(name: string): Encoding {
     name,
     characters: undefined,
     bytes: undefined,
-    plainFrom: 256,
     decode,
     tryEncode(text) {
       if (utf8 || !NOT_ASCII.test(text))

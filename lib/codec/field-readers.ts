@@ -4,11 +4,11 @@ import { show } from '../base/wording';
 import { instantToDate, isCalendarDate, isInstant, julianDay, MS_PER_DAY } from '../date/calendar';
 import { formatInstant } from '../date/iso';
 import { offerCell } from './cells';
-
+import { getEncoding } from './encoding';
 import { currency, double, double7, integer, integer7, isUnset, number } from './number-readers';
 import type { Factory, FieldReader, ReadSettings, Value } from './reading';
 import type { Field, Storage } from './schema';
-import { decoderOf } from './text-reader';
+import { textReader } from './text-reader';
 
 export type { FieldReader, ReadSettings, Value };
 
@@ -25,6 +25,12 @@ function trimmedEnd(bytes: Buffer, start: number, end: number): number {
     end -= 4;
   while (end > start && (bytes[end - 1]! | SPACE) === SPACE) end--;
   return end;
+}
+
+function decoderOf(field: Field, settings: ReadSettings): ReturnType<typeof textReader> {
+  return field.binary
+    ? textReader(getEncoding('latin1'))
+    : textReader(settings.encoding, settings.onNonAscii);
 }
 
 function variableLength({ offset, length, shortBit }: Field, bytes: Buffer, at: number): number {

@@ -5,7 +5,6 @@
 import { native } from '../native';
 import { CELL_SIZE } from './cells';
 import { type Cells, GROUP_TEXT, type Recipe, recipeOf } from './row-recipe';
-import type { TextReader } from './text-reader';
 
 /** Small enough for a window's cells to stay in the processor's cache. */
 const WINDOW_BYTES = 2 ** 15;
@@ -14,14 +13,9 @@ const NO_BYTES: Buffer = Buffer.alloc(0);
 const NO_HALVES: Int32Array = new Int32Array(0);
 const NO_NUMBERS: Float64Array = new Float64Array(0);
 
-/** What `toString('latin1')` calls, once it has looked the name up. */
-type Sliceable = Buffer & { latin1Slice(start: number, end: number): string };
-
-/** The cells of a whole batch, cut by its recipe. */
-export interface Cuts {
-  readonly cells: Buffer;
-  readonly plain: boolean;
-}
+/** What `toString` calls, once it has looked the encoding's name up. */
+type Sliceable = Buffer &
+  Record<'latin1Slice' | 'ucs2Slice', (start: number, end: number) => string>;
 
 export class RowBatch<T> implements Cells {
   readonly stride: number;
@@ -38,7 +32,7 @@ export class RowBatch<T> implements Cells {
   #windowEnd = 0;
   #groupEnd = 0;
   #room = NO_BYTES;
-  #plain = true;
+
   /** The text of some memos, and where it starts in the room. */
   #memos = '';
   #memosAt = 0;
@@ -50,14 +44,17 @@ export class RowBatch<T> implements Cells {
     this.#make = this.recipe?.make ?? (({ bytes }, row, recno) => read(bytes, row * stride, recno));
   }
 
-  /** Starts on the first `count` records of `bytes`. Call it again if they change. */
-  load(bytes: Buffer, count: number, cuts?: Cuts): void {
+  /**
+   * Starts on the first `count` records of `bytes`. Call it again if they change.
+   *
+   * @param cells - Of them all, if they have been cut already.
+   */
+  load(bytes: Buffer, count: number, cells?: Buffer): void {
     this.bytes = bytes;
     this.#count = count;
     this.#windowEnd = this.#groupEnd = this.recipe === undefined ? count : 0;
-    if (cuts === undefined) return;
-    this.#use(cuts.cells);
-    this.#plain = cuts.plain;
+    if (cells === undefined) return;
+    this.#use(cells);
     this.#memos = '';
     this.first = 0;
     this.#windowEnd = count;
@@ -77,10 +74,10 @@ export class RowBatch<T> implements Cells {
     return this.#make(this, row, recno) as T;
   }
 
-  memo(start: number, end: number, decode: TextReader): string | null {
+  memo(start: number, end: number): string | null {
     const room = this.#room as Sliceable;
     if (start < 0) return null;
-    if (end < 0) return decode(room, start, ~end);
+    if (end < 0) return room.ucs2Slice(start, ~end);
     if (4 * (end - start) > GROUP_TEXT) return room.latin1Slice(start, end);
     if (start < this.#memosAt || end > this.#memosAt + this.#memos.length) {
       this.#memosAt = start;
@@ -91,18 +88,19 @@ export class RowBatch<T> implements Cells {
 
   #enterGroup(row: number): void {
     const recipe = this.recipe!;
-    const { rowSize, textSize, groupRows, lastText, encoding } = recipe;
+    const { rowSize, textSize, groupRows, lastText } = recipe;
     if (row >= this.#windowEnd) this.#cut(recipe, row);
     const rows = this.#windowEnd - this.first;
     const before = row - this.first - ((row - this.first) % groupRows);
     const through = Math.min(before + groupRows, rows);
     this.#groupEnd = this.first + through;
     if (lastText < 0) return;
-    const start = rows * rowSize + before * textSize;
-    const end = start + this.halves[(((through - 1) * rowSize + lastText * CELL_SIZE) >> 2) + 1]!;
-    this.text = this.#plain
-      ? (this.#room as Sliceable).latin1Slice(start, end)
-      : encoding!.decode(this.#room, start, end);
+    const room = this.#room as Sliceable;
+    const size = this.halves[(((through - 1) * rowSize + lastText * CELL_SIZE) >> 2) + 1]!;
+    const wide = rows * rowSize + 2 * before * textSize;
+    const narrow = rows * (rowSize + 2 * textSize) + before * textSize;
+    this.text =
+      size < 0 ? room.ucs2Slice(wide, wide + 2 * ~size) : room.latin1Slice(narrow, narrow + size);
   }
 
   #use(room: Buffer): void {
@@ -111,19 +109,11 @@ export class RowBatch<T> implements Cells {
     this.numbers = new Float64Array(buffer, byteOffset, length >> 3);
   }
 
-  #cut({ layout, rowSize, textSize, groupRows }: Recipe, row: number): void {
+  #cut({ layout, rowSize, textSize, roomSize, groupRows, characters }: Recipe, row: number): void {
     const count = Math.min(this.#count - row, Math.ceil(WINDOW_BYTES / (rowSize + textSize)));
-    const size = count * (rowSize + textSize);
+    const size = count * roomSize;
     if (this.#room.length < size) this.#use(Buffer.allocUnsafe(size));
-    this.#plain = !native.cellsCut(
-      layout,
-      this.bytes,
-      this.stride,
-      row,
-      count,
-      groupRows,
-      this.#room,
-    );
+    native.cellsCut(layout, this.bytes, this.stride, row, count, groupRows, this.#room, characters);
     this.first = row;
     this.#windowEnd = row + count;
   }

@@ -4,6 +4,7 @@
 
 import { native } from '../native';
 import { type Cell, layOutCells, textSizeOf } from './cells';
+import { tablesOf } from './code-tables';
 import { generate } from './codegen';
 import type { FieldWriter, WriteSettings } from './field-writers';
 import { type MemoPack, SHORTEST_DEFERRED } from './memo-pack';
@@ -62,12 +63,9 @@ function sourceOf(cell: Cell): string {
   return `${usual} else ${writeCall(field)}`;
 }
 
-function canDefer({ storage, binary }: Field, settings: WriteSettings): boolean {
-  return storage === 'memo' && !binary && codePageOf(settings) !== undefined;
-}
-
-function codePageOf({ encoding, onNonAscii }: WriteSettings): Uint8Array | undefined {
-  return onNonAscii === undefined ? encoding.bytes : undefined;
+/** Only with one byte for each character is a memo's size known before it is encoded. */
+function canDefer({ storage, binary }: Field, { encoding, onNonAscii }: WriteSettings): boolean {
+  return storage === 'memo' && !binary && onNonAscii === undefined && encoding.bytes !== undefined;
 }
 
 /** Statements that add `value` to the text and leave room for it among the memos, or else write it. */
@@ -90,7 +88,7 @@ export class RowGatherer {
   readonly memoSize: number;
   /** These two are for `cellsFill`. */
   readonly layout: Uint32Array;
-  readonly codePage: Uint8Array | undefined;
+  readonly codes: Uint16Array;
   readonly #gather: Gather;
   readonly #cells: readonly Cell[];
   readonly #writers: readonly FieldWriter[];
@@ -103,14 +101,14 @@ export class RowGatherer {
     cells: readonly Cell[],
     writers: readonly FieldWriter[],
     stride: number,
-    codePage: Uint8Array | undefined,
+    codes: Uint16Array,
     memoSize: number,
   ) {
     this.windowRows = Math.ceil(WINDOW_BYTES / Math.max(stride, 8 * cells.length));
     this.width = cells.length;
     this.textSize = cells.reduce((sum, cell) => sum + textSizeOf(cell), 0);
     this.layout = layOutCells(cells);
-    this.codePage = codePage;
+    this.codes = codes;
     this.memoSize = memoSize;
     this.#gather = gather;
     this.#cells = cells;
@@ -153,10 +151,9 @@ export class RowGatherer {
       return text;
     }`;
     const gather = generate(writeBindings(fields, writers), source) as Gather | undefined;
+    const { codes } = tablesOf(settings.onNonAscii === undefined ? settings.encoding : undefined);
     const memoSize = deferred.length * LONGEST_DEFERRED;
-    return (
-      gather && new RowGatherer(gather, cells, writers, stride, codePageOf(settings), memoSize)
-    );
+    return gather && new RowGatherer(gather, cells, writers, stride, codes, memoSize);
   }
 
   /**
@@ -201,7 +198,7 @@ export class RowGatherer {
   ): boolean {
     const stride = this.#stride;
     const { bytes, at } = records;
-    const { layout, codePage } = this;
+    const { layout, codes } = this;
     try {
       const left = native.cellsFill(
         layout,
@@ -211,7 +208,7 @@ export class RowGatherer {
         count,
         cells,
         text,
-        codePage,
+        codes,
         packed,
       );
       if (left !== undefined) this.#writeLeft(records, left, cells, text);

@@ -1,10 +1,18 @@
 // Generates the code that makes a row from its cells.
 
-import { type Cell, CELL_SIZE, cellOf, layOutCells, textSizeOf } from './cells';
+import {
+  type Cell,
+  CELL_SIZE,
+  cellOf,
+  hasText,
+  isMemoCell,
+  layOutCells,
+  textSizeOf,
+} from './cells';
+import { tablesOf } from './code-tables';
 import { generate } from './codegen';
-import type { Encoding } from './encoding';
+
 import { type Columns, columnsOf, readBindings, readCall, rowLiteral } from './row-reader';
-import type { TextReader } from './text-reader';
 
 /** A text that the caller keeps may keep this many characters alive, or those of its own row. */
 export const GROUP_TEXT = 2048;
@@ -21,7 +29,7 @@ export interface Cells {
   /** That of the row's group. */
   readonly text: string;
   /** The value of a memo's cell that is not marked. */
-  memo(start: number, end: number, decode: TextReader): string | null;
+  memo(start: number, end: number): string | null;
 }
 
 export interface Recipe {
@@ -31,22 +39,23 @@ export interface Recipe {
   /** The bytes that a row's cells take, and the most that its texts do. */
   readonly rowSize: number;
   readonly textSize: number;
+  /** All that a row needs, with room for its texts in UTF-16 too. */
+  readonly roomSize: number;
   readonly groupRows: number;
   /** The last cell that has text, or -1. */
   readonly lastText: number;
   readonly hasMemos: boolean;
-  /** Of texts that are not plain. */
-  readonly encoding: Encoding | undefined;
+  /** For `cellsCut`. */
+  readonly characters: Uint16Array;
 }
 
 /** It is terse, since only a short function is inlined into the caller's loop. */
-function sourceOf({ kind, field }: Cell, place: number, unusual: string): string {
+function sourceOf(cell: Cell, place: number, unusual: string): string {
+  const { kind, field } = cell;
   const half = (which: number): string => `halves[half + ${2 * place + which}]`;
   if (kind === 'logical') return `(x = ${half(0)}) < 0 ? ${unusual} : x > 0`;
-  if (kind === 'memo')
-    return `(x = ${half(0)}) === -1 ? ${unusual} : cells.memo(x, ${half(1)}, decode${place})`;
-  if (kind !== 'number')
-    return `(x = ${half(0)}) < 0 ? ${unusual} : text.slice(x & 65535, x >> 16)`;
+  if (isMemoCell(cell)) return `(x = ${half(0)}) === -1 ? ${unusual} : cells.memo(x, ${half(1)})`;
+  if (hasText(cell)) return `(x = ${half(0)}) < 0 ? ${unusual} : text.slice(x & 65535, x >> 16)`;
   const number = `(x = numbers[cell + ${place}])`;
   // A whole number that came straight from the array of doubles would get a box of its own.
   return field.decimals === 0
@@ -72,10 +81,7 @@ function compileRecipe(columns: Columns): Recipe | undefined {
     ${values.map((value, i) => `const v${i} = ${value};`).join('\n')}
     return ${rowLiteral(columns, (i) => `v${i}`)};
   }`;
-  const decoders = cells.flatMap(({ decode }, place) =>
-    decode ? [[`decode${place}`, decode] as const] : [],
-  );
-  const make = generate({ ...readBindings(columns), ...Object.fromEntries(decoders) }, source);
+  const make = generate(readBindings(columns), source);
   if (make === undefined) return undefined;
   const textSize = cells.reduce((sum, cell) => sum + textSizeOf(cell), 0);
   return {
@@ -83,10 +89,11 @@ function compileRecipe(columns: Columns): Recipe | undefined {
     layout: layOutCells(cells),
     rowSize: CELL_SIZE * cells.length,
     textSize,
+    roomSize: CELL_SIZE * cells.length + 3 * textSize,
     groupRows: Math.max(Math.floor(GROUP_TEXT / Math.max(textSize, 1)), 1),
-    lastText: cells.findLastIndex((cell) => textSizeOf(cell) > 0),
-    hasMemos: decoders.length > 0,
-    encoding: cells.find(({ encoding }) => encoding !== undefined)?.encoding,
+    lastText: cells.findLastIndex(hasText),
+    hasMemos: cells.some(isMemoCell),
+    characters: tablesOf(cells.find(({ encoding }) => encoding !== undefined)?.encoding).characters,
   };
 }
 

@@ -40,14 +40,12 @@ export class SingleRow {
     const record = this.#record;
     const batch = new RowBatch(this.reader, record.length);
     if (batch.recipe === undefined) return;
-    const { make, layout, rowSize, textSize, encoding } = batch.recipe;
-    const cells = Buffer.alloc(rowSize + textSize);
-    const cut = native.cellsCutter(layout, record, cells);
-    batch.load(record, 1, { cells, plain: true });
+    const { make, layout, roomSize, characters } = batch.recipe;
+    const cells = Buffer.alloc(roomSize);
+    const cut = native.cellsCutter(layout, record, cells, characters);
+    batch.load(record, 1, cells);
     this.#fromCells = (recno) => {
-      const text = cut();
-      batch.text =
-        typeof text === 'string' ? text : encoding!.decode(cells, rowSize, rowSize + text);
+      batch.text = cut();
       return make(batch, 0, recno) as Row;
     };
   }

@@ -3,8 +3,6 @@
 
 import { generate } from './codegen';
 import { type Encoding, getEncoding } from './encoding';
-import type { ReadSettings } from './reading';
-import type { Field } from './schema';
 
 /** Decodes the bytes from `start` up to `end`. */
 export type TextReader = (bytes: Buffer, start: number, end: number) => string;
@@ -45,10 +43,4 @@ export function textReader(encoding: Encoding, onNonAscii?: () => void): TextRea
     onNonAscii?.();
     return encoding.decode(bytes, start, end);
   };
-}
-
-export function decoderOf(field: Field, settings: ReadSettings): TextReader {
-  return field.binary
-    ? textReader(getEncoding('latin1'))
-    : textReader(settings.encoding, settings.onNonAscii);
 }

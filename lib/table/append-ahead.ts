@@ -75,7 +75,7 @@ class Block {
   }
 
   start(): void {
-    const { layout, codePage } = this.#gatherer;
+    const { layout, codes } = this.#gatherer;
     const { handle, writer } = this.#core;
 
     native.bulkFillAhead(
@@ -86,7 +86,7 @@ class Block {
       layout,
       this.#cells,
       this.#text.bytes,
-      codePage,
+      codes,
       writer.blank,
       this.#outcome,
       this.#text.wide,

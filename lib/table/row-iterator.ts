@@ -165,7 +165,7 @@ export class RowIterator<T> implements IterableIterator<T> {
     const ready = steady ? this.#ahead?.take(most) : undefined;
     if (ready === undefined) this.#read(this.#scan, most ?? this.#growth(unchanged), left);
     else ({ recnos: this.#recnos, bytes: this.#bytes, count: this.#count } = ready);
-    if (most === undefined) this.#batch.load(this.#bytes, this.#count, ready);
+    if (most === undefined) this.#batch.load(this.#bytes, this.#count, ready?.cells);
     this.#left = left;
     this.#used = 0;
     this.#version = core.version;

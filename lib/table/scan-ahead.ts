@@ -1,17 +1,21 @@
-import type { Cuts } from '../codec/row-batch';
 import type { Recipe } from '../codec/row-recipe';
 import { native } from '../native';
 
 /** For the records of a batch, and again for their cells and for their memos. It has to be worth starting a thread. */
 const BATCH_BYTES = 2 ** 20;
 
-type Cutting = Pick<Recipe, 'layout' | 'groupRows' | 'rowSize' | 'textSize' | 'hasMemos'>;
+/** The memos may be needed in UTF-16 too. */
+const MEMO_ROOM = 3 * BATCH_BYTES;
+
+type Cutting = Omit<Recipe, 'make' | 'lastText'>;
 
 const NO_CELLS: Cutting = {
   layout: new Uint32Array(0),
   groupRows: 2 ** 30,
   rowSize: 0,
   textSize: 0,
+  roomSize: 0,
+  characters: new Uint16Array(0),
   hasMemos: false,
 };
 
@@ -27,7 +31,7 @@ export class ScanAhead {
   readonly #table: number;
   readonly #scan: number;
   readonly #recipe: Cutting;
-  readonly #outcome = new Uint32Array(2);
+  readonly #outcome = new Uint32Array(1);
   /** One is being filled while the caller has the other. */
   #filling: Batch;
   #given: Batch;
@@ -47,7 +51,7 @@ export class ScanAhead {
     const make = (): Batch => ({
       recnos: new Uint32Array(rows),
       bytes: Buffer.allocUnsafeSlow(rows * recordLength),
-      cells: Buffer.allocUnsafeSlow(rows * cellBytes + (recipe.hasMemos ? BATCH_BYTES : 0)),
+      cells: Buffer.allocUnsafeSlow(rows * recipe.roomSize + (recipe.hasMemos ? MEMO_ROOM : 0)),
     });
     this.rows = rows;
     this.#table = table;
@@ -60,7 +64,7 @@ export class ScanAhead {
   /** Starts on the records that follow record `after`. */
   start(after: number): void {
     const { recnos, bytes, cells } = this.#filling;
-    const { layout, groupRows } = this.#recipe;
+    const { layout, groupRows, characters } = this.#recipe;
     native.scanAhead(
       this.#table,
       this.#scan,
@@ -71,6 +75,7 @@ export class ScanAhead {
       groupRows,
       cells,
       this.#outcome,
+      characters,
     );
     this.#started = true;
   }
@@ -103,13 +108,13 @@ export class ScanAhead {
   }
 
   /** The batch that was started, if it has rows and no more than `most`. It lasts until the next is taken. */
-  take(most = Infinity): (Batch & Cuts & { count: number }) | undefined {
+  take(most = Infinity): (Batch & { count: number }) | undefined {
     const count = this.wait();
     this.#started = false;
     if (count === 0 || count > most) return undefined;
     this.#leading = true;
     const { recnos, bytes, cells } = this.#filling;
     [this.#filling, this.#given] = [this.#given, this.#filling];
-    return { recnos, bytes, cells, count, plain: this.#outcome[1] === 0 };
+    return { recnos, bytes, cells, count };
   }
 }

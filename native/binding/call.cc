@@ -54,6 +54,18 @@ MutableBytes Argument::View(size_t least) const {
   return bytes.value_or(MutableBytes());
 }
 
+MutableBytes Argument::EvenView() const {
+  const MutableBytes bytes = View();
+  Require(std::bit_cast<uintptr_t>(bytes.data()) % sizeof(char16_t) == 0, "an aligned buffer");
+  return bytes;
+}
+
+std::span<uint16_t> Argument::Halves() const {
+  const auto halves = TypedArray<uint16_t>(value_, napi_uint16_array);
+  Require(halves.has_value(), "a Uint16Array");
+  return halves.value_or(std::span<uint16_t>());
+}
+
 std::span<uint32_t> Argument::Words(size_t least) const {
   const auto words = TypedArray<uint32_t>(value_, napi_uint32_array);
   Require(words && words->size() >= least, "a Uint32Array of the right size");

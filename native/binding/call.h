@@ -43,11 +43,14 @@ class Argument {
   std::u16string WideText() const;
   // A copy of a Uint8Array.
   std::string ByteString() const { return std::string(AsText(View())); }
-  // A Uint8Array, Uint32Array or Float64Array of at least `least` items. Valid until JavaScript
-  // next runs.
+  // A Uint8Array, Uint16Array, Uint32Array or Float64Array of at least `least` items. Valid until
+  // JavaScript next runs.
   MutableBytes View(size_t least = 0) const;
+  std::span<uint16_t> Halves() const;
   std::span<uint32_t> Words(size_t least = 0) const;
   std::span<double> Numbers(size_t least) const;
+  // As View, for bytes that may be read as UTF-16.
+  MutableBytes EvenView() const;
   // As View, and empty for undefined.
   MutableBytes OptionalView() const { return IsUndefined() ? MutableBytes() : View(); }
   // Keeps an object from being collected.

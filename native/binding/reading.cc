@@ -72,18 +72,16 @@ void ScanAhead(const Call& call) {
   const TableUse use = call.Table(Use::kRead);
   const size_t length = use->table.records().length();
   const std::span<uint32_t> recnos = call[3].Words();
-  const std::span<uint32_t> outcome = call[8].Words(2);
+  const std::span<uint32_t> outcome = call[8].Words(1);
   outcome[0] = 0;
   call.StartSideJob(
-      {3, 4, 7, 8}, [=, table = &use->table, scan = use->scans.Get(call[1].Uint32()).get(),
-                     after = call[2].Uint32(), records = call[4].View(recnos.size() * length),
-                     cutter = CellCutter(ReadCellFields(call[5]), length),
-                     group_rows = call[6].Positive(), cells = call[7].View()] {
+      {3, 4, 7, 8, 9},
+      [=, table = &use->table, scan = use->scans.Get(call[1].Uint32()).get(),
+       after = call[2].Uint32(), records = call[4].View(recnos.size() * length),
+       cutter = CellCutter(ReadCellFields(call[5]), length, TextDecoder(call[9].Halves())),
+       group_rows = call[6].Positive(), cells = call[7].View()] {
         const size_t count = scan->ReadAhead(after, recnos, records.data());
-        const CutBatch cut =
-            CutWithMemos(*table, cutter, recnos.first(count), records, group_rows, cells);
-        outcome[1] = cut.plain ? 0 : 1;
-        outcome[0] = cut.rows;
+        outcome[0] = CutWithMemos(*table, cutter, recnos.first(count), records, group_rows, cells);
       });
 }
 

@@ -163,15 +163,15 @@ OpenIndex& IndexAt(const OpenTable& table, const std::string& path) {
 }
 
 std::vector<CellField> ReadCellFields(const Argument& layout) {
-  constexpr size_t kWordsPerField = 7;
+  constexpr size_t kWordsPerField = 6;
   const std::span<uint32_t> words = layout.Words();
   std::vector<CellField> fields;
   fields.reserve(words.size() / kWordsPerField);
   for (size_t at = 0; at + kWordsPerField <= words.size(); at += kWordsPerField) {
-    if (words[at] > static_cast<uint32_t>(CellKind::kMemo))
+    if (words[at] > static_cast<uint32_t>(CellKind::kAsciiMemo))
       Fail(Code::kInvalidArgument, "There is no such kind of cell.");
     fields.push_back({static_cast<CellKind>(words[at]), words[at + 1], words[at + 2], words[at + 3],
-                      words[at + 4], static_cast<uint8_t>(words[at + 5]), words[at + 6]});
+                      words[at + 4], static_cast<uint8_t>(words[at + 5])});
   }
   return fields;
 }

@@ -50,10 +50,8 @@ void BulkAdd(const Call& call) {
 
 // A Uint8Array of Latin-1, or else of UTF-16.
 decltype(RowCells::text) TextView(const Argument& buffer, bool wide) {
-  const Bytes bytes = buffer.View();
-  if (!wide) return bytes;
-  if (std::bit_cast<uintptr_t>(bytes.data()) % sizeof(char16_t) != 0)
-    Fail(Code::kInvalidArgument, "The text is not aligned.");
+  if (!wide) return buffer.View();
+  const Bytes bytes = buffer.EvenView();
   return std::u16string_view(std::bit_cast<const char16_t*>(bytes.data()),
                              bytes.size() / sizeof(char16_t));
 }
@@ -66,7 +64,7 @@ void BulkFillAhead(const Call& call) {
   const MutableBytes records = call[1].View(count * blank.size()).first(count * blank.size());
   const std::vector<CellField> fields = ReadCellFields(call[4]);
   const RowCells rows{call[5].Numbers(count * fields.size()).first(count * fields.size()),
-                      TextView(call[6], call[10].Bool()), call[7].OptionalView(),
+                      TextView(call[6], call[10].Bool()), TextEncoder(call[7].Halves()),
                       call[3].OptionalView()};
   const std::span<uint32_t> outcome = call[9].Words(1);
   outcome[0] = 0;

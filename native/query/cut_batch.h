@@ -5,14 +5,10 @@
 
 namespace xbase {
 
-struct CutBatch {
-  uint32_t rows;
-  bool plain;  // As in CellCutter::Texts.
-};
-
 // As CellCutter::Cut, for records that were just read from `table`. It also reads their memos into
 // the room that `cells` has to spare. It may leave out the last records, or else mark every memo.
-CutBatch CutWithMemos(OpenTable& table, const CellCutter& cutter, std::span<const uint32_t> recnos,
+// Returns how many it has cut.
+uint32_t CutWithMemos(OpenTable& table, const CellCutter& cutter, std::span<const uint32_t> recnos,
                       Bytes records, size_t group_rows, MutableBytes cells);
 
 }  // namespace xbase

@@ -15,10 +15,14 @@ constexpr size_t kCellSize = 8;
 constexpr uint32_t kMarked = UINT32_MAX;
 constexpr uint32_t kNoMemo = UINT32_MAX - 1;
 
+bool HasText(const CellField& field) {
+  return field.kind != CellKind::kNumber && field.kind != CellKind::kLogical && !field.is_memo();
+}
+
 // The most text that a cell has.
 size_t TextSize(const CellField& field) {
-  if (field.kind == CellKind::kText || field.kind == CellKind::kAsciiText) return field.length;
-  return field.kind == CellKind::kDate ? kIsoDateSize : 0;
+  if (!HasText(field)) return 0;
+  return field.kind == CellKind::kDate ? kIsoDateSize : field.length;
 }
 
 bool IsNull(const CellField& field, const uint8_t* record) {
@@ -85,6 +89,10 @@ struct Grid {
   uint8_t* cells;
   size_t row_size;
 
+  uint8_t* CellAt(size_t row, size_t column) const {
+    return cells + row * row_size + column * kCellSize;
+  }
+
   // At most `count` rows from `first` on.
   Grid Part(size_t first, size_t count) const {
     return {records + first * stride, std::min(count, rows - first), stride,
@@ -95,8 +103,7 @@ struct Grid {
   void FillColumn(size_t column, Cut cut) const {
     const Grid own = *this;  // The compiler must assume that a store of bytes changes members.
     for (size_t row = 0; row < own.rows; ++row)
-      StoreLe(own.cells + row * own.row_size + column * kCellSize,
-              cut(own.records + row * own.stride));
+      StoreLe(own.CellAt(row, column), cut(own.records + row * own.stride));
   }
 };
 
@@ -158,32 +165,44 @@ void CutAllButTexts(const Grid& grid, std::span<const CellField> fields,
     const CellField& field = fields[column];
     if (field.kind == CellKind::kNumber) CutNumbers(grid, column, field, *parser++);
     if (field.kind == CellKind::kLogical) CutLogicals(grid, column, field);
-    if (field.kind == CellKind::kMemo)
-      grid.FillColumn(column, [](const uint8_t*) { return uint64_t{kMarked}; });
+    if (field.is_memo()) grid.FillColumn(column, [](const uint8_t*) { return uint64_t{kMarked}; });
   }
 }
 
 // Returns whether the group's texts are all ASCII.
-bool CutGroup(const Grid& group, std::span<const CellField> fields, uint8_t* text, uint32_t& end) {
+bool CutGroup(const Grid& group, std::span<const CellField> fields, std::span<const size_t> columns,
+              uint8_t* text, uint32_t& end) {
   bool ascii = true;
-  for (size_t column = 0; column < fields.size(); ++column) {
-    const CellField& field = fields[column];
-    if (field.kind == CellKind::kDate) {
-      CutDates(group, column, field, text, end);
-    } else if (field.kind == CellKind::kText || field.kind == CellKind::kAsciiText) {
-      ascii = CutTexts(group, column, field, text, end) && ascii;
+  for (const size_t column : columns) {
+    if (fields[column].kind == CellKind::kDate) {
+      CutDates(group, column, fields[column], text, end);
+    } else {
+      ascii = CutTexts(group, column, fields[column], text, end) && ascii;
     }
   }
   return ascii;
 }
 
-}  // namespace
-
-bool IsPlain(Bytes text, uint32_t plain_from) {
-  uint8_t least = UINT8_MAX;  // Of the bytes, with those from 128 on taken to come first.
-  for (const uint8_t byte : text) least = std::min<uint8_t>(least, byte ^ 0x80);
-  return least + 0x80U >= plain_from;
+// Puts a group's `text` in `wide` as UTF-16, and mends the cells. Returns the number of units.
+uint32_t Widen(const Grid& group, std::span<const size_t> columns, const TextDecoder& decoder,
+               Bytes text, uint8_t* wide) {
+  if (decoder.is_single_byte())
+    return static_cast<uint32_t>(decoder.Decode(text, wide).value_or(0));
+  uint32_t read = 0;
+  uint32_t units = 0;
+  for (const size_t column : columns) {
+    for (size_t row = 0; row < group.rows; ++row) {
+      uint8_t* cell = group.CellAt(row, column);
+      const uint32_t start = std::exchange(read, LoadLe<uint32_t>(cell + 4));
+      const std::optional<size_t> size =
+          decoder.Decode(text.subspan(start, read - start), wide + size_t{2} * units);
+      StoreLe(cell, TextCell(size && LoadLe<uint32_t>(cell) != kMarked, size.value_or(0), units));
+    }
+  }
+  return units;
 }
+
+}  // namespace
 
 void RequireInRecord(std::span<const CellField> fields, size_t stride) {
   for (const CellField& field : fields) {
@@ -194,52 +213,68 @@ void RequireInRecord(std::span<const CellField> fields, size_t stride) {
   }
 }
 
-CellCutter::CellCutter(std::vector<CellField> fields, size_t stride)
-    : fields_(std::move(fields)), stride_(stride) {
+CellCutter::CellCutter(std::vector<CellField> fields, size_t stride, TextDecoder decoder)
+    : fields_(std::move(fields)), stride_(stride), decoder_(decoder) {
   RequireInRecord(fields_, stride);
-  for (const CellField& field : fields_) {
+  for (size_t column = 0; column < fields_.size(); ++column) {
+    const CellField& field = fields_[column];
     text_size_ += TextSize(field);
-    if (field.kind == CellKind::kText) plain_from_ = std::max(plain_from_, field.plain_from);
+    if (HasText(field)) texts_.push_back(column);
     if (field.kind == CellKind::kNumber) parsers_.emplace_back(field.length, field.decimals);
   }
 }
 
 MutableBytes CellCutter::Spare(size_t rows, MutableBytes out) const {
-  const size_t row_room = fields_.size() * kCellSize + text_size_;
+  const size_t row_room = fields_.size() * kCellSize + 3 * text_size_;
   if (out.size() > INT32_MAX || row_room > INT32_MAX || out.size() < rows * row_room)
     Fail(Code::kInvalidArgument, "There is no room for the cells.");
   return out.subspan(rows * row_room);
 }
 
-CellCutter::Texts CellCutter::Cut(Bytes records, uint32_t rows, size_t group_rows,
-                                  MutableBytes out) const {
+CellCutter::Text CellCutter::Cut(Bytes records, uint32_t rows, size_t group_rows,
+                                 MutableBytes out) const {
   Spare(rows, out);
   if (records.size() < rows * stride_) Fail(Code::kInvalidArgument, "There are too few records.");
   const Grid grid{records.data(), rows, stride_, out.data(), fields_.size() * kCellSize};
   const size_t sheet_rows = CeilDiv(kSheetBytes, stride_ * group_rows) * group_rows;
-  Texts texts{true, {}};
+  uint8_t* const wide_area = out.data() + rows * grid.row_size;
+  uint8_t* const narrow_area = wide_area + 2 * text_size_ * rows;
+  Text last;
   for (size_t first = 0; first < rows; first += sheet_rows) {
     const Grid sheet = grid.Part(first, sheet_rows);
     CutAllButTexts(sheet, fields_, parsers_.data());
     for (size_t row = 0; row < sheet.rows; row += group_rows) {
-      uint8_t* text = out.data() + rows * grid.row_size + (first + row) * text_size_;
+      const Grid group = sheet.Part(row, group_rows);
+      const size_t place = (first + row) * text_size_;
       uint32_t end = 0;
-      const bool ascii = CutGroup(sheet.Part(row, group_rows), fields_, text, end);
-      texts.last = {text, end};
-      texts.plain = texts.plain && (ascii || IsPlain(texts.last, plain_from_));
+      const bool ascii = CutGroup(group, fields_, texts_, narrow_area + place, end);
+      last = {{narrow_area + place, end}};
+      if (ascii || decoder_.IsPlain(last.bytes)) continue;
+      const uint32_t units = Widen(group, texts_, decoder_, last.bytes, wide_area + 2 * place);
+      StoreLe(group.CellAt(group.rows - 1, texts_.back()) + 4, ~units);
+      last = {{wide_area + 2 * place, size_t{2} * units}, true};
     }
   }
-  return texts;
+  return last;
 }
 
-void CellCutter::SetMemo(const uint8_t* record, size_t row, size_t column,
-                         std::optional<Bytes> memo, MutableBytes out) const {
-  const CellField& field = fields_[column];
-  uint8_t* cell = &out[(row * fields_.size() + column) * kCellSize];
+void CellCutter::SetMemo(const uint8_t* record, size_t index, std::optional<Bytes> memo,
+                         MutableBytes out, MutableBytes& room) const {
+  const CellField& field = fields_[index % fields_.size()];
+  uint8_t* cell = &out[index * kCellSize];
   if (!memo || IsNull(field, record)) return StoreLe(cell, kNoMemo);
-  const auto start = static_cast<uint32_t>(memo->data() - out.data());
-  const auto end = static_cast<uint32_t>(start + memo->size());
-  StoreLe(cell, start | uint64_t{IsPlain(*memo, field.plain_from) ? end : ~end} << 32);
+  const auto point_at = [&](Bytes text, bool wide) {
+    const auto start = static_cast<uint32_t>(text.data() - out.data());
+    const auto end = static_cast<uint32_t>(start + text.size());
+    StoreLe(cell, start | uint64_t{wide ? ~end : end} << 32);
+  };
+  const bool decodable = field.kind == CellKind::kMemo;
+  if (decodable ? decoder_.IsPlain(*memo) : IsAscii(*memo)) return point_at(*memo, false);
+  if (!decodable || 2 * memo->size() > room.size()) return;
+  if (const std::optional<size_t> units = decoder_.Decode(*memo, room.data())) {
+    point_at(room.first(2 * *units), true);
+    room = room.subspan(2 * *units);
+  }
 }
 
 }  // namespace xbase

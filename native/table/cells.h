@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/number_parser.h"
+#include "table/code_page.h"
 
 #include <optional>
 
@@ -13,13 +14,17 @@ namespace xbase {
 // As `CELL_KINDS` in lib/codec/cells.ts.
 enum class CellKind : uint8_t {
   kNumber,  // A double. The mark is NaN.
-  kText,  // Two u16s: where it starts and ends in its group's text. The mark is an end of 32,768 or
-          // more. Then a u32: the size of that text so far.
+  // Two u16s: where it starts and ends in its group's text. The mark is an end of 32,768 or more.
+  // Then an i32: the size of that text so far. In a group's last such cell, its bits are inverted
+  // if the text is in UTF-16 and not Latin-1.
+  kText,
   kAsciiText,  // As kText, and marked if it has a byte above 127.
   kDate,       // As kText, for YYYY-MM-DD.
   kLogical,    // An i32: 0 for false and 1 for true. The mark is -1.
-  kMemo,       // Two i32s: where it starts and ends in the whole of the cells. The end has its bits
-          // inverted unless the memo is plain. A start of -2 means no memo, and the mark is -1.
+  // Two i32s: the bytes at which it starts and ends among the cells. The end's bits are inverted
+  // for UTF-16. A start of -2 means no memo, and the mark is -1.
+  kMemo,
+  kAsciiMemo,  // As kMemo, and marked if it has a byte above 127.
 };
 
 constexpr size_t kIsoDateSize = 10;
@@ -32,12 +37,10 @@ struct CellField {
   uint32_t length;
   uint32_t decimals;
   uint32_t null_offset;
-  uint8_t null_mask;          // 0 if it cannot be NULL.
-  uint32_t plain_from = 256;  // For IsPlain.
-};
+  uint8_t null_mask;  // 0 if it cannot be NULL.
 
-// Whether each byte is ASCII or at least `plain_from`, and so is the same character as in Latin-1.
-bool IsPlain(Bytes text, uint32_t plain_from);
+  bool is_memo() const { return kind == CellKind::kMemo || kind == CellKind::kAsciiMemo; }
+};
 
 // Throws Error(kInvalidArgument) unless the fields lie in the `stride` bytes of a record.
 void RequireInRecord(std::span<const CellField> fields, size_t stride);
@@ -45,32 +48,35 @@ void RequireInRecord(std::span<const CellField> fields, size_t stride);
 class CellCutter {
  public:
   // Throws as RequireInRecord does.
-  CellCutter(std::vector<CellField> fields, size_t stride);
+  CellCutter(std::vector<CellField> fields, size_t stride, TextDecoder decoder);
 
-  struct Texts {
-    bool plain;  // Whether all are.
-    Bytes last;  // Those of the last group.
+  struct Text {
+    Bytes bytes;
+    bool wide = false;  // In UTF-16, and not Latin-1.
   };
 
-  // Fills `out` with the cells of `rows` records, row by row. Their trimmed texts follow, those of
-  // each `group_rows` rows together at the start of a space that could hold them untrimmed.
-  // Memos are marked. Throws Error(kInvalidArgument) if `records` or `out` is too small.
-  Texts Cut(Bytes records, uint32_t rows, size_t group_rows, MutableBytes out) const;
+  // Fills `out` with the cells of `rows` records, row by row, and marks their memos. Two areas
+  // follow for their trimmed texts: one for UTF-16, and one for Latin-1. In either, those of each
+  // `group_rows` rows lie together at the start of a space that could hold them untrimmed. Returns
+  // the last group's text. Throws Error(kInvalidArgument) if `records` or `out` is too small.
+  Text Cut(Bytes records, uint32_t rows, size_t group_rows, MutableBytes out) const;
 
   // The part of `out` that Cut leaves alone, for so many rows. Throws if there are too many.
   MutableBytes Spare(size_t rows, MutableBytes out) const;
-  // Makes the cell of a kMemo, which Cut has marked, stand for `memo`. That lies in `out`.
-  void SetMemo(const uint8_t* record, size_t row, size_t column, std::optional<Bytes> memo,
-               MutableBytes out) const;
+  // Makes cell number `index` of `out`, which is of `record`, stand for `memo`. That lies in `out`.
+  // So does `room`, from whose start it takes what it needs for UTF-16.
+  void SetMemo(const uint8_t* record, size_t index, std::optional<Bytes> memo, MutableBytes out,
+               MutableBytes& room) const;
 
   std::span<const CellField> fields() const { return fields_; }
 
  private:
   std::vector<CellField> fields_;
   std::vector<NumberParser> parsers_;  // One for each kNumber.
+  std::vector<size_t> texts_;          // The columns that add to a group's text.
   size_t stride_;
-  uint32_t plain_from_ = 0;  // For every kText.
-  size_t text_size_ = 0;     // The most that a row has.
+  TextDecoder decoder_;
+  size_t text_size_ = 0;  // The most that a row has.
 };
 
 }  // namespace xbase

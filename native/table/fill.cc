@@ -17,33 +17,6 @@ void Require(bool holds) {
   if (!holds) Fail(Code::kInvalidArgument, "The cells do not match their records.");
 }
 
-// From this character to 255, each is stored as the byte of its own number.
-uint32_t PlainFrom(Bytes code_page) {
-  uint32_t from = 256;
-  while (from > 128 && !code_page.empty() && code_page[from - 1] == from - 1) --from;
-  return from;
-}
-
-// A byte for each character, which is NUL where the code page has none. There are bytes to spare at
-// the end, for PutText.
-template <typename Text>
-Buffer Encode(Text text, Bytes code_page) {
-  Require(code_page.empty() || code_page.size() > UINT16_MAX);
-  Buffer bytes(text.size() + kLongestBlended);
-  uint8_t* const out = bytes.data();
-  typename Text::value_type bits = 0;
-  for (size_t i = 0; i < text.size(); ++i) {
-    bits |= text[i];
-    out[i] = static_cast<uint8_t>(text[i]);
-  }
-  if (bits < 128 || (bits >> 8 == 0 && IsPlain({out, text.size()}, PlainFrom(code_page))))
-    return bytes;
-  const auto from_ascii = [](char16_t code) { return code < 128 ? code : 0; };
-  for (size_t i = 0; i < text.size(); ++i)
-    out[i] = static_cast<uint8_t>(code_page.empty() ? from_ascii(text[i]) : code_page[text[i]]);
-  return bytes;
-}
-
 bool HasNul(Bytes text) { return std::memchr(text.data(), 0, text.size()) != nullptr; }
 
 // `all` is the text, encoded.
@@ -105,6 +78,16 @@ bool PutText(Bytes text, MutableBytes field) {
   return true;
 }
 
+// For a part of the text that has a character of several bytes, or of none.
+bool PutEncoded(const RowCells& rows, size_t start, size_t size, MutableBytes field) {
+  const auto encode = [&](auto text) {
+    return rows.encoder.Encode(decltype(text)(text.data() + start, size), field);
+  };
+  if (std::visit(encode, rows.text)) return true;
+  std::ranges::fill(field, ' ');
+  return false;
+}
+
 bool PutDate(Bytes text, uint8_t* field) {
   if (text.size() != kIsoDateSize || text[4] != '-' || text[7] != '-') return false;
   const uint64_t word = LoadLe<uint32_t>(text.data()) | uint64_t{LoadLe<uint16_t>(&text[5])} << 32 |
@@ -139,8 +122,8 @@ struct Sheet {
   }
 };
 
-void FillSheet(const Sheet& sheet, std::span<const CellField> fields, Bytes all, bool has_gaps,
-               std::vector<uint32_t>& left) {
+void FillSheet(const Sheet& sheet, std::span<const CellField> fields, const RowCells& rows,
+               Bytes all, bool has_gaps, std::vector<uint32_t>& left) {
   for (size_t column = 0; column < fields.size(); ++column) {
     const CellField field = fields[column];
     const auto fill = [&](auto put) { sheet.FillColumn(column, field, left, put); };
@@ -151,9 +134,10 @@ void FillSheet(const Sheet& sheet, std::span<const CellField> fields, Bytes all,
     } else if (field.kind == CellKind::kDate) {
       fill([=](double cell, uint8_t* out) { return PutDate(TextOf(cell, all), out); });
     } else {
-      fill([=](double cell, uint8_t* out) {
+      fill([=, &rows](double cell, uint8_t* out) {
         const Bytes text = TextOf(cell, all);
-        return !(has_gaps && HasNul(text)) && PutText(text, {out, field.length});
+        if (!has_gaps || !HasNul(text)) return PutText(text, {out, field.length});
+        return PutEncoded(rows, text.data() - all.data(), text.size(), {out, field.length});
       });
     }
   }
@@ -166,8 +150,9 @@ std::vector<uint32_t> FillRecords(std::span<const CellField> fields, const RowCe
   RequireInRecord(fields, stride);
   const size_t count = records.size() / stride;
   Require(rows.cells.size() == count * fields.size() && records.size() % stride == 0);
-  const Buffer stored =
-      std::visit([&](auto text) { return Encode(text, rows.code_page); }, rows.text);
+  // There are bytes to spare at the end, for PutText.
+  Buffer stored(std::visit([](auto text) { return text.size(); }, rows.text) + kLongestBlended);
+  std::visit([&](auto text) { rows.encoder.Narrow(text, stored.data()); }, rows.text);
   const Bytes all(stored.data(), stored.size() - kLongestBlended);
   const bool has_gaps = HasNul(all);
   FillMemos(rows, all, has_gaps);
@@ -176,7 +161,8 @@ std::vector<uint32_t> FillRecords(std::span<const CellField> fields, const RowCe
   for (size_t row = 0; row < count; row += sheet_rows) {
     const MutableBytes some =
         records.subspan(row * stride, std::min(sheet_rows, count - row) * stride);
-    FillSheet({rows.cells.data(), fields.size(), row, some, stride}, fields, all, has_gaps, left);
+    FillSheet({rows.cells.data(), fields.size(), row, some, stride}, fields, rows, all, has_gaps,
+              left);
   }
   return left;
 }

@@ -23,8 +23,7 @@ constexpr uint32_t kDeferredMemo = uint32_t{1} << 16;
 struct RowCells {
   std::span<const double> cells;                  // Row by row.
   std::variant<Bytes, std::u16string_view> text;  // In Latin-1 or UTF-16.
-  // The byte of each of the 65,536 characters, or 0 for none. Empty if only ASCII can be stored.
-  Bytes code_page;
+  TextEncoder encoder;
   // As for UnpackMemos. A memo whose field's index has kDeferredMemo set is yet to be encoded. It
   // starts with a u32: its place in the text.
   MutableBytes memos;

@@ -57,6 +57,7 @@ describe.each(['exclusive', 'shared'])('%s', (access) => {
     ['dbase4', 'cp866', ['plain', 'Привет']],
     ['clipper', 'cp437', ['plain', 'Größe']],
     ['vfp', 'utf-8', ['plain', 'Größe 😀']],
+    ['foxpro', 'gbk', ['plain', '备注']],
   ])('%s memos in %s come whole, and mostly from the other thread', (dialect, encoding, words) => {
     const rows = makeRows(words);
     const [table] = create(rows, { access, dialect }, { encoding });
@@ -98,6 +99,26 @@ describe.each(['exclusive', 'shared'])('%s', (access) => {
     }
     expect(differences(seen, rows)).toEqual([]);
   });
+});
+
+test('memos read as they do one by one where the encoding is a guess, or wrong', () => {
+  const rows = makeRows(['plain']);
+  for (const i of [5000, 8000]) rows[i].NOTES = 'Größe';
+  const [table, db] = create(rows, { access: 'exclusive' }, { encoding: 'cp437' });
+  table.close();
+  poke(table.path, 29, [0]);
+  for (const encoding of [undefined, 'utf-8']) {
+    const again = db.open('t', { encoding });
+    const seen = [...again.rows(SHAPE)];
+    expect(again.warnings).toHaveLength(encoding === undefined ? 1 : 0);
+    expect(
+      differences(
+        seen,
+        rows.map(({ ID }) => again.get(ID, SHAPE)),
+      ),
+    ).toEqual([]);
+    again.close();
+  }
 });
 
 test('memos come whole in tag order', () => {

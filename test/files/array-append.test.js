@@ -109,7 +109,7 @@ test.each([
     const results = new Set();
     const property = fc.property(
       fc.nat(),
-      fc.constantFrom('cp1252', 'utf-8'),
+      fc.constantFrom('cp1252', 'utf-8', 'gbk'),
       fc.constantFrom('exclusive', 'shared'),
       (seed, encoding, access) => {
         const { fields, rows } = makeCase(seeded(seed), leastRows);
@@ -252,16 +252,30 @@ test('an iterator is not read past the row that is refused', () => {
   expect(rows.next().value).toEqual({ ID: 301 });
 });
 
+function fill(field, cells, { codes = new Uint16Array(0), memos } = {}) {
+  const [layout, records] = [Uint32Array.from(field), Buffer.alloc(20, ' ')];
+  const packed = memos && Buffer.from(Uint32Array.from(memos).buffer);
+  native.cellsFill(layout, records, 10, 0, 2, Float64Array.from(cells), 'a€bcde', codes, packed);
+  return `${records}${packed?.subarray(12) ?? ''}`;
+}
+
+const TEXT = [1, 0, 3, 0, 0, 0];
+const DEFERRED = 65_536;
+
+test('the addon fills records and deferred memos', () => {
+  const memos = [0, DEFERRED, 4, 2];
+  expect(fill(TEXT, [1, 65_536 + 1], { memos })).toBe('a         €       bcde');
+});
+
 test.each([
-  ['a field past the record', [1, 8, 3, 0, 0, 0, 256], [1, 1], undefined],
-  ['too few cells', [1, 0, 3, 0, 0, 0, 256], [1], undefined],
-  ['a cell past the text', [1, 0, 3, 0, 0, 0, 256], [1, 65_536 + 2], undefined],
-  ['a cell before the text', [1, 0, 3, 0, 0, 0, 256], [1, -1], undefined],
-  ['part of a code page', [1, 0, 3, 0, 0, 0, 256], [1, 1], new Uint8Array(256)],
-  ['an unknown kind of cell', [9, 0, 3, 0, 0, 0, 256], [1, 1], undefined],
-])('the addon refuses to fill records with %s', (_name, field, cells, codePage) => {
-  const layout = Uint32Array.from(field);
-  expect(() =>
-    native.cellsFill(layout, Buffer.alloc(20), 10, 0, 2, Float64Array.from(cells), 'a€', codePage),
-  ).toThrow(expect.objectContaining({ code: 'INVALID_ARGUMENT' }));
+  ['a field past the record', [1, 8, 3, 0, 0, 0], [1, 1], {}],
+  ['too few cells', TEXT, [1], {}],
+  ['a cell past the text', TEXT, [1, 5 * 65_536 + 2], {}],
+  ['a cell before the text', TEXT, [1, -1], {}],
+  ['part of a code page', TEXT, [1, 1], { codes: new Uint16Array(256) }],
+  ['an unknown kind of cell', [9, 0, 3, 0, 0, 0], [1, 1], {}],
+  ['a memo past the text', TEXT, [1, 1], { memos: [0, DEFERRED, 4, 3] }],
+  ['a memo past its pack', TEXT, [1, 1], { memos: [0, DEFERRED, 5, 0] }],
+])('the addon refuses to fill records with %s', (_name, ...given) => {
+  expect(() => fill(...given)).toThrow(expect.objectContaining({ code: 'INVALID_ARGUMENT' }));
 });

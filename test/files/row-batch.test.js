@@ -20,7 +20,12 @@ const pick = (random, from, count) =>
 const KINDS = [
   (random) => {
     const length = 1 + random([8, 70, 254][random(3)]);
-    const letters = random(2) === 0 ? 'a \0!' : 'a \0!\x80\xA0\xC3\xA9\xFF';
+    const letters = [
+      'a \0!',
+      'a \0!\x80\xA0\xC3\xA9\xFF',
+      ['a', ' ', '\xC3\xA9', '\xB0\xA1', '\xE2\x82\xAC', '\xF0\x9F\x98\x80'],
+      ['a', ' ', '\xC3\xA9'],
+    ][random(4)];
     return [
       { storage: 'text', length, binary: random(8) === 0 },
       () =>
@@ -71,7 +76,7 @@ function makeTable(random) {
 test('cells give the rows and warnings that a row reader does, in a batch or singly', () => {
   const property = fc.property(
     fc.nat(),
-    fc.constantFrom('cp1252', 'cp866', 'utf-8'),
+    fc.constantFrom('cp1252', 'cp866', 'utf-8', 'gbk', 'shift_jis'),
     fc.boolean(),
     (seed, encoding, guessed) => {
       const random = seeded(seed);
@@ -112,26 +117,37 @@ test('a row with more text than its cells can point into is whole', () => {
   expect([...database().create('t', { fields, rows }).rows()]).toEqual(rows);
 });
 
+const UTF8 = new Uint16Array(0);
+
+function cut(field, count, room, characters = UTF8) {
+  const [layout, cells] = [Uint32Array.from(field), Buffer.alloc(room)];
+  native.cellsCut(layout, Buffer.alloc(20, 'a'), 10, 0, count, 1, cells, characters);
+  return cells;
+}
+
+test('the addon cuts cells into just enough room', () => {
+  expect(cut([1, 0, 10, 0, 0, 0], 2, 76).toString('latin1', 56)).toBe('a'.repeat(20));
+});
+
 test.each([
-  ['a field past the record', [1, 8, 3, 0, 0, 0, 256], 2, 64],
-  ['a NULL bit past the record', [1, 0, 3, 0, 10, 1, 256], 2, 64],
-  ['a date of another length', [3, 0, 7, 0, 0, 0, 256], 2, 64],
-  ['more rows than there are', [1, 0, 3, 0, 0, 0, 256], 3, 64],
-  ['too little room', [1, 0, 10, 0, 0, 0, 256], 2, 35],
-])('the addon refuses to cut cells with %s', (_name, field, count, room) => {
-  expect(() =>
-    native.cellsCut(Uint32Array.from(field), Buffer.alloc(20), 10, 0, count, 1, Buffer.alloc(room)),
-  ).toThrow(expect.objectContaining({ code: 'INVALID_ARGUMENT' }));
+  ['a field past the record', [1, 8, 3, 0, 0, 0], 2, 99],
+  ['a NULL bit past the record', [1, 0, 3, 0, 10, 1], 2, 99],
+  ['a date of another length', [3, 0, 7, 0, 0, 0], 2, 99],
+  ['more rows than there are', [1, 0, 3, 0, 0, 0], 3, 99],
+  ['too little room', [1, 0, 10, 0, 0, 0], 2, 75],
+  ['part of a code page', [1, 0, 10, 0, 0, 0], 2, 99, new Uint16Array(255)],
+])('the addon refuses to cut cells with %s', (_name, ...given) => {
+  expect(() => cut(...given)).toThrow(expect.objectContaining({ code: 'INVALID_ARGUMENT' }));
 });
 
 test('the addon refuses to make a cutter whose buffers are too small', () => {
-  const layout = Uint32Array.of(1, 2, 8, 0, 0, 0, 256);
+  const layout = Uint32Array.of(1, 2, 8, 0, 0, 0);
   const make = (record, room) =>
-    native.cellsCutter(layout, Buffer.alloc(record, 'a'), Buffer.alloc(room));
-  expect(make(10, 16)()).toBe('aaaaaaaa');
+    native.cellsCutter(layout, Buffer.alloc(record, 'a'), Buffer.alloc(room), UTF8);
+  expect(make(10, 32)()).toBe('aaaaaaaa');
   for (const sizes of [
-    [9, 16],
-    [10, 15],
+    [9, 32],
+    [10, 31],
   ])
     expect(() => make(...sizes)).toThrow(expect.objectContaining({ code: 'INVALID_ARGUMENT' }));
 });

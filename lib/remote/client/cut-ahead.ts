@@ -1,4 +1,4 @@
-import type { Cuts, RowBatch } from '../../codec/row-batch';
+import type { RowBatch } from '../../codec/row-batch';
 import { native } from '../../native';
 
 /** Fewer cells are not worth waking another thread for. More would take too much memory. */
@@ -7,7 +7,7 @@ const MOST_BYTES = 2 ** 22;
 
 /** Has another thread cut the cells of a scan's next part, while this one makes rows. */
 export class CutAhead {
-  readonly #outcome = new Uint32Array(2);
+  readonly #outcome = new Uint32Array(1);
   /** One is being filled while the caller has the other. */
   #filling: Buffer = Buffer.alloc(0);
   #given: Buffer = Buffer.alloc(0);
@@ -16,22 +16,32 @@ export class CutAhead {
   /** @param batch - Any for the same kind of row. */
   start({ recipe, stride }: RowBatch<unknown>, records: Buffer): void {
     if (recipe === undefined || records === this.#records) return;
-    const { layout, groupRows, rowSize, textSize } = recipe;
+    const { layout, groupRows, rowSize, textSize, roomSize, characters } = recipe;
     const count = Math.floor(records.length / stride);
     const size = count * (rowSize + textSize);
     if (size < LEAST_BYTES || size > MOST_BYTES) return;
-    if (this.#filling.length < size) this.#filling = Buffer.allocUnsafeSlow(size);
-    native.cellsCutAhead(layout, records, stride, count, groupRows, this.#filling, this.#outcome);
+    if (this.#filling.length < count * roomSize)
+      this.#filling = Buffer.allocUnsafeSlow(count * roomSize);
+    native.cellsCutAhead(
+      layout,
+      records,
+      stride,
+      count,
+      groupRows,
+      this.#filling,
+      this.#outcome,
+      characters,
+    );
     this.#records = records;
   }
 
   /** The cells of `count` records, if those were started. They last until the next are taken. */
-  take(records: Buffer, count: number): Cuts | undefined {
+  take(records: Buffer, count: number): Buffer | undefined {
     if (records !== this.#records) return undefined;
     this.#records = undefined;
     native.awaitSideJob();
     if (this.#outcome[0] !== count) return undefined;
     [this.#filling, this.#given] = [this.#given, this.#filling];
-    return { cells: this.#given, plain: this.#outcome[1] === 0 };
+    return this.#given;
   }
 }

@@ -180,8 +180,8 @@ TEST_CASE("a scan that reads ahead on another thread gives each record once") {
   const std::unique_ptr<Scan> scan = ScanRecords(book.table, {}, false);
   std::vector<uint32_t> recnos(700);
   Buffer records(recnos.size() * kLength);
-  Buffer cells(recnos.size() * (8 + kKeyLength));
-  const CellCutter keys({{CellKind::kText, 1, kKeyLength, 0, 0, 0}}, kLength);
+  Buffer cells(recnos.size() * (8 + 3 * kKeyLength));
+  const CellCutter keys({{CellKind::kText, 1, kKeyLength, 0, 0, 0}}, kLength, TextDecoder({}));
   Bytes last_key;
   std::vector<uint32_t> seen;
   SideJob job;
@@ -189,7 +189,7 @@ TEST_CASE("a scan that reads ahead on another thread gives each record once") {
     seen.insert(seen.end(), recnos.data(), recnos.data() + count);
     job.Start([&] {
       count = scan->ReadAhead(seen.back(), recnos, records.data());
-      last_key = keys.Cut(records, static_cast<uint32_t>(count), 1, cells).last;
+      last_key = keys.Cut(records, static_cast<uint32_t>(count), 1, cells).bytes;
     });
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
     job.Wait();
@@ -215,13 +215,13 @@ TEST_CASE("another thread reads a batch's memos, as far as there is room and nob
   std::vector<uint32_t> recnos(kRows);
   Buffer records(size_t{kRows} * kLength);
   REQUIRE(ScanRecords(book.table, {}, false)->Next(0, recnos, records.data()) == kRows);
-  const CellCutter cutter({{CellKind::kMemo, kMemoAt, 10, 0, 0, 0}}, kLength);
+  const CellCutter cutter({{CellKind::kMemo, kMemoAt, 10, 0, 0, 0}}, kLength, TextDecoder({}));
   SideJob job;
   // The last memo that has a cell, or "marked".
   const auto cut = [&](size_t room) -> std::string {
-    Buffer cells(size_t{kRows} * 8 + room);
+    Buffer cells(size_t{kRows} * 8 + 3 * room);
     size_t rows = 0;
-    job.Start([&] { rows = CutWithMemos(book.table, cutter, recnos, records, 1, cells).rows; });
+    job.Start([&] { rows = CutWithMemos(book.table, cutter, recnos, records, 1, cells); });
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
     job.Wait();
     const auto start = LoadLe<int32_t>(&cells[rows * 8 - 8]);
