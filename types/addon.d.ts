@@ -204,7 +204,7 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
     outcome: Uint32Array,
     wide: boolean,
   ): void;
-  /** Returns the first new record's number. */
+  /** Returns how many records were added. */
   bulkCommit(table: number, progress: Progress): number;
   bulkAbort(table: number): void;
 

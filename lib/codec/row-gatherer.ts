@@ -8,7 +8,6 @@ import { tablesOf } from './code-tables';
 import { generate } from './codegen';
 import type { FieldWriter, WriteSettings } from './field-writers';
 import { type MemoPack, SHORTEST_DEFERRED } from './memo-pack';
-
 import { canBePlain, plainRowSource, writeBindings, writeCall } from './plain-rows';
 import type { Field } from './schema';
 
@@ -53,7 +52,6 @@ function cellFor(field: Field): Cell | undefined {
 /** Statements that make `made` the cell of `value`, or else write it. */
 function sourceOf(cell: Cell): string {
   const { kind, field } = cell;
-
   let usual = `if (typeof value === 'string' && value.length <= ${textSizeOf(cell)}) {
     made = (textAt + text.length) * ${LENGTHS} + value.length;
     text += value;

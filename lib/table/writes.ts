@@ -61,10 +61,9 @@ export class Writes {
         `${core.path}: appendMany takes an array or another synchronous iterable of rows, not ${show(rows)}.`,
       );
     }
-    let ahead = 0;
-    const rest = this.appendBlocks((add) => {
+    return this.appendBlocks((add) => {
       const plain = isPlainArray(rows);
-      if (plain) ahead = appendAhead(core, rows);
+      const ahead = plain ? appendAhead(core, rows) : 0;
       const blocks = new BlockWriter(core.writer, core.path, BLOCK_BYTES, ahead);
       const send = (records: Buffer, memos: Uint8Array | undefined): void => {
         if (records.length > 0) add(records, records.length / core.schema.recordLength, memos);
@@ -77,7 +76,6 @@ export class Writes {
       } else for (const row of rows) if (blocks.add(row)) blocks.take(send);
       blocks.take(send);
     }, onProgress);
-    return ahead + rest;
   }
 
   /** As {@link appendMany}, for a `source` that has its records as bytes already. */
@@ -90,13 +88,12 @@ export class Writes {
     const core = this.#core;
     core.beforeWrite();
     native.bulkBegin(core.handle);
-    let total = 0;
+    let total;
     try {
       source((records, count, memos) => {
         native.bulkAdd(core.handle, records, count, memos);
-        total += count;
       });
-      native.bulkCommit(core.handle, onProgress);
+      total = native.bulkCommit(core.handle, onProgress);
     } finally {
       native.bulkAbort(core.handle);
       core.version++;

@@ -81,7 +81,7 @@ void BulkAppend::StageWaiting() {
 uint32_t BulkAppend::Commit(const Progress& progress) {
   if (failure_) std::rethrow_exception(failure_);
   RecordFile& records = table_.records();
-  if (added_ == 0) return table_.Count() + 1;
+  if (added_ == 0) return 0;
   if (spooling_) spooling_->Finish();
   spooling_.reset();
   if (!scope_) Begin();
@@ -100,7 +100,7 @@ uint32_t BulkAppend::Commit(const Progress& progress) {
   scope_->Commit();
   scope_.reset();
   step_->Done();
-  return span.first;
+  return added_;
 }
 
 }  // namespace xbase

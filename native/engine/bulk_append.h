@@ -20,7 +20,7 @@ class BulkAppend {
   // throw the same again.
   void Add(MutableBytes records, Bytes memos);
 
-  // Returns the number of the first new record.
+  // Returns how many records were added.
   uint32_t Commit(const Progress& progress);
 
  private:
