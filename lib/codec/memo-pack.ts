@@ -2,7 +2,7 @@ import { XbaseError } from '../base/errors';
 import type { Field } from './schema';
 
 const PREFIX_SIZE = 12;
-/** As `kLargestMemo` in `native/memo/memo_file.h`. */
+/** As `kLargestMemo` in `native/memo/memo_source.h`. */
 const LARGEST_MEMO = 500 * 2 ** 20;
 const KEPT_SIZE = 2 ** 21;
 /** As `kDeferredMemo` in `native/table/fill.h`. */

@@ -33,20 +33,29 @@ void WriteLink(CachedFile& file, uint64_t offset, uint32_t block) {
 
 uint32_t ReadBlockSize(CachedFile& file) { return ReadLink(file, 20) & 0xFFFF; }
 
+// Whether `bytes`, whose first terminator is at `end`, are blocks that were never written and then
+// the block of EndLastMemo. A file that was cut short and then added to has such a gap.
+bool IsGap(Bytes bytes, size_t end) {
+  return end > 0 && end % kDbt3BlockSize == 0 && end + 1 < bytes.size() && bytes[end + 1] == 0 &&
+         TrimRight(bytes.first(end), 0).empty();
+}
+
 // Reads up to the terminator or the end of the file. False if there is nothing at `offset`, or no
-// end within the largest memo.
+// end within the largest memo. One read fetches it all: with several, another user's rewrites could
+// tear two readings at the same place, and so make them agree.
 bool ReadTerminated(MemoSource& source, uint64_t offset, Buffer& out) {
-  out.clear();
-  for (size_t wanted = kDbt3BlockSize; out.size() <= source.largest();
-       wanted = std::min<size_t>(wanted * 2, 1 << 20)) {
-    const size_t start = out.size();
-    out.resize(start + wanted);
-    const size_t read = source.Read(offset + start, {&out[start], wanted});
-    const size_t end = AsText({&out[start], read}).find(kTerminator);
-    out.resize(start + std::min(end, read));
-    if (end < read || read < wanted) return start + read > 0;
+  for (size_t wanted = kDbt3BlockSize;; wanted = std::min(wanted * 2, source.largest() + 1)) {
+    out.clear();
+    out.resize(wanted);
+    out.resize(source.Read(offset, out));
+    const size_t end = std::min(AsText(out).find(kTerminator), out.size());
+    if (end < wanted) {
+      const bool found = !out.empty() && !IsGap(out, end);
+      out.resize(end);
+      return found;
+    }
+    if (wanted > source.largest()) return false;
   }
-  return false;
 }
 
 // A last memo that lacks its terminator, as in a file that was cut short, would run on into a new
@@ -66,7 +75,7 @@ class Dbt3 final : public MemoFile {
 
   MemoKind Read(uint32_t block, Buffer& out) override {
     if (!ReadTerminated(source(), OffsetOf(block), out))
-      FailAt(block, "the memo lies past the end of the file, or has no end");
+      FailAt(block, "the memo lies past the end of the file or in a gap, or has no end");
     return MemoKind::kText;
   }
 

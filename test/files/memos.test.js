@@ -133,6 +133,17 @@ describe.each(FORMATS)(
   },
 );
 
+test('a Clipper memo that was cut off stays lost when newer ones follow its gap', () => {
+  const NULS = '\0'.repeat(512);
+  const rows = [NULS, 'lost', 'lost too'].map((NOTE) => ({ NOTE }));
+  const table = database(undefined, { dialect: 'clipper' }).create('t', { fields: FIELDS, rows });
+  table.flush();
+  fs.truncateSync(fileOf(table, 'dbt'), 3 * 512);
+  table.append({ NOTE: 'new' });
+  expect(column(table)).toEqual([NULS, null, null, 'new']);
+  expect(table.warnings).toEqual([expect.stringContaining('record 2, field NOTE')]);
+});
+
 const withMemos = (version, blocks, companions, options) => {
   const records = blocks.map((block) => ` ${String(block).padStart(10)}`);
   return openBuilt({ version, fields: [['NOTE', 'M', 10]], records }, options, companions);

@@ -43,6 +43,26 @@ TEST_CASE("Memos of every format survive each other's rewrites") {
   }
 }
 
+TEST_CASE("A memo that is rewritten between any two reads of its file comes whole") {
+  for (const MemoFormat format : {MemoFormat::kFpt, MemoFormat::kDbt3, MemoFormat::kDbt4}) {
+    test::MemoryFiles files;
+    PageCache cache(0);
+    CachedFile file(cache, files.Open("m", {true, os::Sharing::kExclusive, true}));
+    const std::unique_ptr<MemoFile> memos = MemoFile::Create(format, file, 512, "TABLE");
+    Buffer text(5000, 'a');
+    const uint32_t block = memos->Write(0, {text});
+    const uint64_t start = uint64_t{block} * 512 + (format == MemoFormat::kDbt3 ? 0 : 8);
+    files.before_read = [&] {
+      std::ranges::fill(text, static_cast<uint8_t>(text[0] + 1));
+      file.Write(start, text);
+    };
+    Buffer read;
+    memos->Read(block, read);
+    CHECK((read == text));
+    CHECK(text[0] > 'b');
+  }
+}
+
 TEST_CASE("An FPT memo keeps its kind, and a false length allocates nothing") {
   test::MemoryFiles files;
   PageCache cache(0);
