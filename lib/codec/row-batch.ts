@@ -20,17 +20,18 @@ type Sliceable = Buffer &
 export class RowBatch<T> implements Cells {
   readonly stride: number;
   readonly recipe: Recipe | undefined;
+  /** Rows are read in rising order. A method that called the recipe would be one more to optimize. */
+  readonly read: (this: Cells, row: number, recno: number) => T;
   bytes = NO_BYTES;
   first = 0;
   halves = NO_HALVES;
   numbers = NO_NUMBERS;
   text = '';
+  groupEnd = 0;
 
-  readonly #make: Recipe['make'];
   #count = 0;
-  /** The rows after the last that has cells, and after the last that `text` is for. */
+  /** The row after the last that has cells. */
   #windowEnd = 0;
-  #groupEnd = 0;
   #room = NO_BYTES;
 
   /** The text of some memos, and where it starts in the room. */
@@ -41,7 +42,11 @@ export class RowBatch<T> implements Cells {
   constructor(read: (bytes: Buffer, at: number, recno: number) => T, stride: number) {
     this.stride = stride;
     this.recipe = recipeOf(read);
-    this.#make = this.recipe?.make ?? (({ bytes }, row, recno) => read(bytes, row * stride, recno));
+    this.read =
+      (this.recipe?.make as typeof this.read | undefined) ??
+      function (row, recno) {
+        return read(this.bytes, row * stride, recno);
+      };
   }
 
   /**
@@ -52,7 +57,7 @@ export class RowBatch<T> implements Cells {
   load(bytes: Buffer, count: number, cells?: Buffer): void {
     this.bytes = bytes;
     this.#count = count;
-    this.#windowEnd = this.#groupEnd = this.recipe === undefined ? count : 0;
+    this.#windowEnd = this.groupEnd = 0;
     if (cells === undefined) return;
     this.#use(cells);
     this.#memos = '';
@@ -68,12 +73,6 @@ export class RowBatch<T> implements Cells {
     this.numbers = NO_NUMBERS;
   }
 
-  /** Rows are read in rising order. */
-  read(row: number, recno: number): T {
-    if (row >= this.#groupEnd) this.#enterGroup(row);
-    return this.#make(this, row, recno) as T;
-  }
-
   memo(start: number, end: number): string | null {
     const room = this.#room as Sliceable;
     if (start < 0) return null;
@@ -86,14 +85,14 @@ export class RowBatch<T> implements Cells {
     return this.#memos.substring(start - this.#memosAt, end - this.#memosAt);
   }
 
-  #enterGroup(row: number): void {
+  enterGroup(row: number): void {
     const recipe = this.recipe!;
     const { rowSize, textSize, groupRows, lastText } = recipe;
     if (row >= this.#windowEnd) this.#cut(recipe, row);
     const rows = this.#windowEnd - this.first;
     const before = row - this.first - ((row - this.first) % groupRows);
     const through = Math.min(before + groupRows, rows);
-    this.#groupEnd = this.first + through;
+    this.groupEnd = this.first + through;
     if (lastText < 0) return;
     const room = this.#room as Sliceable;
     const size = this.halves[(((through - 1) * rowSize + lastText * CELL_SIZE) >> 2) + 1]!;

@@ -26,14 +26,16 @@ export interface Cells {
   /** Two views of the cells. */
   readonly halves: Int32Array;
   readonly numbers: Float64Array;
-  /** That of the row's group. */
+  /** That of a group of rows, and the row after those. */
   readonly text: string;
+  readonly groupEnd: number;
+  enterGroup(row: number): void;
   /** The value of a memo's cell that is not marked. */
   memo(start: number, end: number): string | null;
 }
 
 export interface Recipe {
-  readonly make: (cells: Cells, row: number, recno: number) => unknown;
+  readonly make: (this: Cells, row: number, recno: number) => unknown;
   /** The fields, for `cellsCut`. */
   readonly layout: Uint32Array;
   /** The bytes that a row's cells take, and the most that its texts do. */
@@ -54,7 +56,7 @@ function sourceOf(cell: Cell, place: number, unusual: string): string {
   const { kind, field } = cell;
   const half = (which: number): string => `halves[half + ${2 * place + which}]`;
   if (kind === 'logical') return `(x = ${half(0)}) < 0 ? ${unusual} : x > 0`;
-  if (isMemoCell(cell)) return `(x = ${half(0)}) === -1 ? ${unusual} : cells.memo(x, ${half(1)})`;
+  if (isMemoCell(cell)) return `(x = ${half(0)}) === -1 ? ${unusual} : this.memo(x, ${half(1)})`;
   if (hasText(cell)) return `(x = ${half(0)}) < 0 ? ${unusual} : text.slice(x & 65535, x >> 16)`;
   const number = `(x = numbers[cell + ${place}])`;
   // A whole number that came straight from the array of doubles would get a box of its own.
@@ -72,10 +74,11 @@ function compileRecipe(columns: Columns): Recipe | undefined {
   });
   if (cells.length === 0) return undefined;
   // With the values made first, the object is filled once and needs no write barrier.
-  const source = `(cells, row, recno) => {
-    const { bytes, halves, numbers, text } = cells;
-    const at = row * cells.stride;
-    const cell = (row - cells.first) * ${cells.length};
+  const source = `function (row, recno) {
+    if (row >= this.groupEnd) this.enterGroup(row);
+    const { bytes, halves, numbers, text } = this;
+    const at = row * this.stride;
+    const cell = (row - this.first) * ${cells.length};
     const half = 2 * cell;
     let x;
     ${values.map((value, i) => `const v${i} = ${value};`).join('\n')}

@@ -40,13 +40,14 @@ export class SingleRow {
     const record = this.#record;
     const batch = new RowBatch(this.reader, record.length);
     if (batch.recipe === undefined) return;
-    const { make, layout, roomSize, characters } = batch.recipe;
+    const { layout, roomSize, characters } = batch.recipe;
     const cells = Buffer.alloc(roomSize);
     const cut = native.cellsCutter(layout, record, cells, characters);
     batch.load(record, 1, cells);
+    batch.groupEnd = 1;
     this.#fromCells = (recno) => {
       batch.text = cut();
-      return make(batch, 0, recno) as Row;
+      return batch.read(0, recno);
     };
   }
 }

@@ -88,11 +88,11 @@ export class UsableTags {
    */
   #lacksNoDuplicates({ tag, plan }: TagKey): boolean {
     if (tag.stored.candidate || tag.complete === true) return true;
-    const { handle, facts } = this.#core;
+    const { handle, alone } = this.#core;
     const programs = plan.filter === undefined ? [] : [compile(plan.filter.node)];
     const due = native.countMatches(handle, { includeDeleted: true, programs });
     const complete = native.tagEntryCount(handle, tag.id) === due;
-    const alone = (facts.options.access ?? 'shared') !== 'shared';
+
     // A rollback can bring a duplicate back.
     tag.complete = complete && alone && !native.tableInTransaction(handle);
     return complete;

@@ -46,6 +46,8 @@ export class TableCore {
   readonly scope: Scope;
   readonly tags: TagSet;
   readonly sharing: Sharing;
+  /** Whether no other user can write for as long as it is open. */
+  readonly alone: boolean;
   readonly warnings: Warnings;
   /** Set while the encoding is a guess. */
   readonly onNonAscii: (() => void) | undefined;
@@ -64,6 +66,7 @@ export class TableCore {
     this.schema = schema;
     this.encoding = encoding;
     this.sharing = new Sharing(handle, options);
+    this.alone = (options.access ?? 'shared') !== 'shared';
     this.warnings = new Warnings(path);
     this.scope = {
       tables: [{ alias: foldName(stemOf(path)), schema }],

@@ -43,6 +43,7 @@ export class RowIterator<T> implements IterableIterator<T> {
   readonly #core: TableCore;
   readonly #batch: RowBatch<T>;
   readonly #length: number;
+
   readonly #mostRows: number;
   readonly #inTagOrder: boolean;
   readonly #generation: number;
@@ -207,10 +208,10 @@ export class RowIterator<T> implements IterableIterator<T> {
     // Whoever takes whole batches holds several, which another user's change would not reach.
     const exposed = most !== undefined && !this.#core.sharing.holds('file');
     if (this.#ahead === undefined) {
-      const { handle } = this.#core;
+      const { handle, alone } = this.#core;
       const use = exposed ? Math.ceil(most / BATCHES_HELD) : (most ?? this.#batch.recipe);
       const able = use !== undefined && native.scanCanReadAhead(handle, scan);
-      this.#ahead = able ? new ScanAhead(handle, scan, this.#length, use) : null;
+      this.#ahead = able ? new ScanAhead(handle, scan, this.#length, use, alone) : null;
       this.#onDemand = able && exposed;
     }
     const ahead = this.#ahead;

@@ -4,9 +4,6 @@ import { native } from '../native';
 /** For the records of a batch, and again for their cells and for their memos. It has to be worth starting a thread. */
 const BATCH_BYTES = 2 ** 20;
 
-/** The memos may be needed in UTF-16 too. */
-const MEMO_ROOM = 3 * BATCH_BYTES;
-
 type Cutting = Omit<Recipe, 'make' | 'lastText'>;
 
 const NO_CELLS: Cutting = {
@@ -40,18 +37,28 @@ export class ScanAhead {
   /** How many batches in a row some other call has had to wait for. */
   #forestalled = 0;
 
-  /** @param use - The recipe for the records' cells, or just the number of records in a batch. */
-  constructor(table: number, scan: number, recordLength: number, use: Recipe | number) {
+  /**
+   * @param use - The recipe for the records' cells, or just the number of records in a batch.
+   * @param alone - Nobody else can write, so a larger batch is no staler.
+   */
+  constructor(
+    table: number,
+    scan: number,
+    recordLength: number,
+    use: Recipe | number,
+    alone: boolean,
+  ) {
     const recipe = typeof use === 'number' ? NO_CELLS : use;
+    const bytes = alone ? 2 * BATCH_BYTES : BATCH_BYTES;
     const cellBytes = recipe.rowSize + recipe.textSize;
     const rows =
-      typeof use === 'number'
-        ? use
-        : Math.ceil(BATCH_BYTES / Math.max(recordLength, cellBytes, 32));
+      typeof use === 'number' ? use : Math.ceil(bytes / Math.max(recordLength, cellBytes, 32));
+    // The memos may be needed in UTF-16 too.
+    const memoRoom = recipe.hasMemos ? 3 * bytes : 0;
     const make = (): Batch => ({
       recnos: new Uint32Array(rows),
       bytes: Buffer.allocUnsafeSlow(rows * recordLength),
-      cells: Buffer.allocUnsafeSlow(rows * recipe.roomSize + (recipe.hasMemos ? MEMO_ROOM : 0)),
+      cells: Buffer.allocUnsafeSlow(rows * recipe.roomSize + memoRoom),
     });
     this.rows = rows;
     this.#table = table;

@@ -11,7 +11,7 @@ const { FIELDS, people, seeded } = require('../support/people');
 const { database } = require('../support/scratch');
 
 const COUNT = 9000;
-/** A record has about a kilobyte, and a batch that is read ahead a thousand records. */
+/** A record has about a kilobyte, and a batch that is read ahead one or two thousand records. */
 const PADDING = [1, 2, 3, 4].map((i) => ({ name: `PAD${i}`, type: 'C', length: 240 }));
 const ROWS = people(COUNT).map((row, i) => ({ ...row, PAD1: i % 1500 === 0 ? 'Zoë €' : '' }));
 
