@@ -24,6 +24,7 @@ export class RowBatch<T> implements Cells {
   readonly read: (this: Cells, row: number, recno: number) => T;
   bytes = NO_BYTES;
   first = 0;
+  room = NO_BYTES;
   halves = NO_HALVES;
   numbers = NO_NUMBERS;
   text = '';
@@ -32,8 +33,6 @@ export class RowBatch<T> implements Cells {
   #count = 0;
   /** The row after the last that has cells. */
   #windowEnd = 0;
-  #room = NO_BYTES;
-
   /** The text of some memos, and where it starts in the room. */
   #memos = '';
   #memosAt = 0;
@@ -68,13 +67,13 @@ export class RowBatch<T> implements Cells {
   /** Lets go of its memory. */
   release(): void {
     this.load(NO_BYTES, 0);
-    this.#room = NO_BYTES;
+    this.room = NO_BYTES;
     this.halves = NO_HALVES;
     this.numbers = NO_NUMBERS;
   }
 
-  memo(start: number, end: number): string | null {
-    const room = this.#room as Sliceable;
+  memo(cells: Buffer, start: number, end: number): string | null {
+    const room = cells as Sliceable;
     if (start < 0) return null;
     if (end < 0) return room.ucs2Slice(start, ~end);
     if (4 * (end - start) > GROUP_TEXT) return room.latin1Slice(start, end);
@@ -94,7 +93,7 @@ export class RowBatch<T> implements Cells {
     const through = Math.min(before + groupRows, rows);
     this.groupEnd = this.first + through;
     if (lastText < 0) return;
-    const room = this.#room as Sliceable;
+    const room = this.room as Sliceable;
     const size = this.halves[(((through - 1) * rowSize + lastText * CELL_SIZE) >> 2) + 1]!;
     const wide = rows * rowSize + 2 * before * textSize;
     const narrow = rows * (rowSize + 2 * textSize) + before * textSize;
@@ -103,7 +102,7 @@ export class RowBatch<T> implements Cells {
   }
 
   #use(room: Buffer): void {
-    const { buffer, byteOffset, length } = (this.#room = room);
+    const { buffer, byteOffset, length } = (this.room = room);
     this.halves = new Int32Array(buffer, byteOffset, length >> 2);
     this.numbers = new Float64Array(buffer, byteOffset, length >> 3);
   }
@@ -111,8 +110,8 @@ export class RowBatch<T> implements Cells {
   #cut({ layout, rowSize, textSize, roomSize, groupRows, characters }: Recipe, row: number): void {
     const count = Math.min(this.#count - row, Math.ceil(WINDOW_BYTES / (rowSize + textSize)));
     const size = count * roomSize;
-    if (this.#room.length < size) this.#use(Buffer.allocUnsafe(size));
-    native.cellsCut(layout, this.bytes, this.stride, row, count, groupRows, this.#room, characters);
+    if (this.room.length < size) this.#use(Buffer.allocUnsafe(size));
+    native.cellsCut(layout, this.bytes, this.stride, row, count, groupRows, this.room, characters);
     this.first = row;
     this.#windowEnd = row + count;
   }

@@ -23,7 +23,8 @@ export interface Cells {
   readonly stride: number;
   /** The row that the cells start with. */
   readonly first: number;
-  /** Two views of the cells. */
+  /** Three views of the cells. */
+  readonly room: Buffer;
   readonly halves: Int32Array;
   readonly numbers: Float64Array;
   /** That of a group of rows, and the row after those. */
@@ -31,7 +32,7 @@ export interface Cells {
   readonly groupEnd: number;
   enterGroup(row: number): void;
   /** The value of a memo's cell that is not marked. */
-  memo(start: number, end: number): string | null;
+  memo(room: Buffer, start: number, end: number): string | null;
 }
 
 export interface Recipe {
@@ -56,7 +57,8 @@ function sourceOf(cell: Cell, place: number, unusual: string): string {
   const { kind, field } = cell;
   const half = (which: number): string => `halves[half + ${2 * place + which}]`;
   if (kind === 'logical') return `(x = ${half(0)}) < 0 ? ${unusual} : x > 0`;
-  if (isMemoCell(cell)) return `(x = ${half(0)}) === -1 ? ${unusual} : this.memo(x, ${half(1)})`;
+  if (isMemoCell(cell))
+    return `(x = ${half(0)}) === -1 ? ${unusual} : this.memo(room, x, ${half(1)})`;
   if (hasText(cell)) return `(x = ${half(0)}) < 0 ? ${unusual} : text.slice(x & 65535, x >> 16)`;
   const number = `(x = numbers[cell + ${place}])`;
   // A whole number that came straight from the array of doubles would get a box of its own.
@@ -76,7 +78,7 @@ function compileRecipe(columns: Columns): Recipe | undefined {
   // With the values made first, the object is filled once and needs no write barrier.
   const source = `function (row, recno) {
     if (row >= this.groupEnd) this.enterGroup(row);
-    const { bytes, halves, numbers, text } = this;
+    const { bytes, room, halves, numbers, text } = this;
     const at = row * this.stride;
     const cell = (row - this.first) * ${cells.length};
     const half = 2 * cell;

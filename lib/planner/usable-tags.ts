@@ -92,7 +92,6 @@ export class UsableTags {
     const programs = plan.filter === undefined ? [] : [compile(plan.filter.node)];
     const due = native.countMatches(handle, { includeDeleted: true, programs });
     const complete = native.tagEntryCount(handle, tag.id) === due;
-
     // A rollback can bring a duplicate back.
     tag.complete = complete && alone && !native.tableInTransaction(handle);
     return complete;

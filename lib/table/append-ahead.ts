@@ -77,7 +77,6 @@ class Block {
   start(): void {
     const { layout, codes } = this.#gatherer;
     const { handle, writer } = this.#core;
-
     native.bulkFillAhead(
       handle,
       this.#bytes,

@@ -43,7 +43,6 @@ export class RowIterator<T> implements IterableIterator<T> {
   readonly #core: TableCore;
   readonly #batch: RowBatch<T>;
   readonly #length: number;
-
   readonly #mostRows: number;
   readonly #inTagOrder: boolean;
   readonly #generation: number;

@@ -1,7 +1,7 @@
 import type { Recipe } from '../codec/row-recipe';
 import { native } from '../native';
 
-/** For the records of a batch, and again for their cells and for their memos. It has to be worth starting a thread. */
+/** For each of a batch's records, cells and memos. It has to be worth starting a thread. */
 const BATCH_BYTES = 2 ** 20;
 
 type Cutting = Omit<Recipe, 'make' | 'lastText'>;

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <optional>
+
 #include "base/number_parser.h"
 #include "table/code_page.h"
-
-#include <optional>
 
 // Does the byte-by-byte part of turning records into rows. Each chosen field of each record becomes
 // a cell of eight bytes, from which JavaScript makes the value in one step. Whatever is blank, NULL

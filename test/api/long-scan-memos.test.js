@@ -121,6 +121,16 @@ test('memos read as they do one by one where the encoding is a guess, or wrong',
   }
 });
 
+test('a row keeps its memos though a listener ends the scan while it is made', () => {
+  const rows = makeRows(['plain']);
+  Object.assign(rows[5000], { ID: 777_777, NOTES: 'long '.repeat(200) });
+  const [table, db] = create(rows, { access: 'exclusive' });
+  table.close();
+  poke(table.path, fs.readFileSync(table.path).indexOf('777777'), 'wrong!');
+  const scan = db.open('t', { onWarning: () => scan.return() }).rows(SHAPE);
+  expect([...scan].at(-1)).toEqual({ ...rows[5000], ID: null });
+});
+
 test('memos come whole in tag order', () => {
   const rows = makeRows(['plain', '5 €']);
   const tags = [{ name: 'MIXED', expression: 'ID * 7919 % 10007' }];
