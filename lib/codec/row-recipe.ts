@@ -11,7 +11,6 @@ import {
 } from './cells';
 import { tablesOf } from './code-tables';
 import { generate } from './codegen';
-
 import { type Columns, columnsOf, readBindings, readCall, rowLiteral } from './row-reader';
 
 /** A text that the caller keeps may keep this many characters alive, or those of its own row. */

@@ -5,10 +5,9 @@ import { counted, show } from '../base/wording';
 import type { Value } from '../codec/field-readers';
 import type { OpenTag } from '../tags/tag-set';
 import { readCondition } from './formula';
-import { matchesOf, type TagTree, treeRead } from './narrowing';
+import { leavesOf, type TagTree, treeRead } from './narrowing';
 import type { Plan, TagWalk, Test } from './plan';
 import type { RelationSet } from './relation-set';
-import { rangesOf } from './tag-keys';
 import { valueReader } from './values';
 
 /** One relation of a query. */
@@ -139,7 +138,8 @@ function factsOf({
   slaveKeys = [],
 }: Plan): Facts {
   const { set, order, limit = null, offset = 0 } = request;
-  const matches = matchesOf(narrowed && treeRead(narrowed));
+  const leaves = leavesOf(narrowed && treeRead(narrowed));
+  const matches = leaves.map(({ match }) => match);
   const served = new Set(
     [...matches, ...(walk?.match ? [walk.match] : [])]
       .filter(({ complete }) => complete)
@@ -158,9 +158,7 @@ function factsOf({
     access: walk ? 'ordered' : narrowed ? 'bitmap' : 'scan',
     tags: [...new Set([...names, ...(walk ? [walk.tag.name] : [])])],
     ranges: [
-      ...matches.flatMap(({ key, intervals }) =>
-        describeRanges(set, key.tag, rangesOf(key, intervals)),
-      ),
+      ...leaves.flatMap(({ match, ranges }) => describeRanges(set, match.key.tag, ranges)),
       ...(walk ? describeRanges(set, walk.tag, walk.ranges) : []),
     ],
     residual: conditionText(unsettled(steps.flatMap(({ tests }) => tests))),

@@ -65,9 +65,9 @@ export function chooseTags(formula: Formula, tags: UsableTags): TagTree | undefi
   ]);
 }
 
-export function matchesOf(tree: TagTree | undefined): TagMatch[] {
+export function leavesOf(tree: TagTree | undefined): (TagTree & { kind: 'tag' })[] {
   if (tree === undefined) return [];
-  return tree.kind === 'tag' ? [tree.match] : tree.parts.flatMap(matchesOf);
+  return tree.kind === 'tag' ? [tree] : tree.parts.flatMap(leavesOf);
 }
 
 /** The part of `tree` that was read. It takes its tags' counts off the front of `counts`. */

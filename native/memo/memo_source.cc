@@ -10,13 +10,11 @@ constexpr uint64_t kWidestStep = kWindowBytes / 16;
 }  // namespace
 
 MemoSource::Sweep::Sweep(MemoSource& source, size_t largest) : source_(source) {
-  source.largest_ = largest;
-  source.sweeping_ = true;
+  source.sweep_limit_ = largest;
 }
 
 MemoSource::Sweep::~Sweep() {
-  source_.largest_ = kLargestMemo;
-  source_.sweeping_ = false;
+  source_.sweep_limit_.reset();
   source_.last_offset_.reset();
   source_.filled_ = 0;
 }
@@ -26,7 +24,7 @@ bool MemoSource::Holds(uint64_t offset, size_t size) const {
 }
 
 size_t MemoSource::Read(uint64_t offset, MutableBytes out) {
-  if (!sweeping_) return file_.Read(offset, out);
+  if (!sweep_limit_) return file_.Read(offset, out);
   const bool near = last_offset_ && offset > *last_offset_ && offset - *last_offset_ <= kWidestStep;
   last_offset_ = offset;
   if (!Holds(offset, out.size())) {

@@ -29,7 +29,7 @@ class MemoSource {
 
   explicit MemoSource(CachedFile& file) : file_(file) {}
 
-  size_t largest() const { return largest_; }
+  size_t largest() const { return sweep_limit_.value_or(kLargestMemo); }
   // As CachedFile::Read. All the bytes come from one read of the file.
   size_t Read(uint64_t offset, MutableBytes out);
 
@@ -37,8 +37,7 @@ class MemoSource {
   bool Holds(uint64_t offset, size_t size) const;
 
   CachedFile& file_;
-  size_t largest_ = kLargestMemo;
-  bool sweeping_ = false;
+  std::optional<size_t> sweep_limit_;  // Set while a sweep lasts.
   std::optional<uint64_t> last_offset_;
   // The first `filled_` bytes of `window_` are those of the file from `start_` on.
   Buffer window_;

@@ -3,9 +3,9 @@
 
 const fs = require('node:fs');
 const os = require('node:os');
-const path = require('node:path');
 
 const { native } = require('../../dist/native');
+const { fileOf } = require('../files/build');
 const { startProcess } = require('../sharing/support/peer');
 const { seeded } = require('../support/people');
 const { database, poke } = require('../support/scratch');
@@ -34,12 +34,6 @@ function create(rows, options, definition) {
   table.flush();
   return [table, db];
 }
-
-const memoFile = ({ dir }) =>
-  path.join(
-    dir,
-    fs.readdirSync(dir).find((name) => /\.(fpt|dbt)$/.test(name)),
-  );
 
 /** The numbers of the rows that differ, since whole rows would make a long message. */
 function differences(given, wanted) {
@@ -81,7 +75,8 @@ describe.each(['exclusive', 'shared'])('%s', (access) => {
         table.update(i + 1, { MORE: (rows[i].MORE = i % 2 ? null : 'moved '.repeat(2000)) });
     });
     table.close();
-    poke(memoFile(db), fs.readFileSync(memoFile(db)).indexOf('to be damaged') - 4, [0x7f]);
+    const memos = fileOf(table, 'fpt');
+    poke(memos, fs.readFileSync(memos).indexOf('to be damaged') - 4, [0x7f]);
     rows[5000].NOTES = null;
     const again = db.open('t');
     expect(differences(again.rows(SHAPE), rows)).toEqual([]);
