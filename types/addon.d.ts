@@ -122,7 +122,7 @@ export interface Addon extends ExpressionCalls, LockingCalls, QueryCalls, Transa
   /**
    * Cuts `count` records, from row `first` on, into the cells of `native/table/cells.h`.
    *
-   * @param fields - For each: its kind, offset, length and decimals, and its NULL bit's offset and mask.
+   * @param fields - For each: its kind, offset, length and detail, and its NULL bit's offset and mask.
    * @param characters - This and `codes` are the tables of `native/table/code_page.h`.
    */
   cellsCut(

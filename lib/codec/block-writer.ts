@@ -57,7 +57,10 @@ export class BlockWriter {
    */
   addSome(rows: readonly unknown[], first: number): number {
     if (this.#at === this.#block.length) this.#grow();
-    const gatherer = rows.length > FIRST_BLOCK_ROWS ? this.#writer.gatherer : undefined;
+    const { plain } = this.#writer;
+    const long = rows.length > FIRST_BLOCK_ROWS;
+    if (long && first === 0) plain.expect(rows);
+    const gatherer = long ? plain.gatherer : undefined;
     const bytes = this.#block;
     const at = this.#at;
     const memos = this.#memos;

@@ -1,5 +1,6 @@
 // Which fields the engine can cut into cells, as `native/table/cells.h` describes.
 
+import { ISO_DATE_SIZE, ISO_INSTANT_SIZE } from '../date/digits';
 import type { Encoding } from './encoding';
 import type { FieldReader, ReadSettings } from './reading';
 import type { Field } from './schema';
@@ -12,6 +13,13 @@ const CELL_KINDS = {
   logical: 4,
   memo: 5,
   asciiMemo: 6,
+  integer: 7,
+  double: 8,
+  currency: 9,
+  dateTime: 10,
+  dateObject: 11,
+  dateTimeObject: 12,
+  digits: 13,
 } as const;
 export const CELL_SIZE = 8;
 
@@ -24,21 +32,29 @@ export interface Cell {
 
 const cells = new WeakMap<FieldReader, Cell>();
 
+/** Whether a field's cell can be a number. */
+export function isNumberKind(kind: string): kind is 'number' | 'integer' | 'double' | 'currency' {
+  return kind === 'number' || kind === 'integer' || kind === 'double' || kind === 'currency';
+}
+
 function cellFor(field: Field, settings: ReadSettings): Cell | undefined {
   const { encoding, onNonAscii, numbers, dates } = settings;
-  if (field.storage === 'number' && numbers === 'number') return { kind: 'number', field };
-  if (field.storage === 'date' && dates === 'string') return { kind: 'date', field };
-  if (field.storage === 'logical') return { kind: 'logical', field };
+  const { storage } = field;
+  if (isNumberKind(storage) && numbers === 'number') return { kind: storage, field };
+  if (storage === 'number') return { kind: 'digits', field };
+  if (storage === 'date' || storage === 'dateTime')
+    return { kind: dates === 'date' ? `${storage}Object` : storage, field };
+  if (storage === 'logical') return { kind: 'logical', field };
   const ascii = onNonAscii !== undefined || field.binary;
-  if (field.storage === 'memo')
+  if (storage === 'memo')
     return ascii ? { kind: 'asciiMemo', field } : { kind: 'memo', field, encoding };
-  if (field.storage !== 'text') return undefined;
+  if (storage !== 'text' && storage !== 'varchar') return undefined;
   return ascii ? { kind: 'asciiText', field } : { kind: 'text', field, encoding };
 }
 
 /** Whether it is a part of its group's text. */
 export function hasText({ kind }: Cell): boolean {
-  return kind === 'text' || kind === 'asciiText' || kind === 'date';
+  return ['text', 'asciiText', 'date', 'dateTime', 'digits'].includes(kind);
 }
 
 export function isMemoCell({ kind }: Cell): boolean {
@@ -55,18 +71,25 @@ export function cellOf(read: FieldReader): Cell | undefined {
   return cells.get(read);
 }
 
+function detailOf({ storage, decimals, shortBit }: Field): number {
+  if (shortBit !== undefined) return 8 * shortBit.offset + Math.log2(shortBit.mask);
+  return storage === 'number' ? decimals : 0;
+}
+
 /** The fields as the engine takes them. */
 export function layOutCells(row: readonly Cell[]): Uint32Array {
   return Uint32Array.from(
-    row.flatMap(({ kind, field: { offset, length, decimals, nullBit } }) => [
-      ...[CELL_KINDS[kind], offset, length, decimals],
-      ...[nullBit?.offset ?? 0, nullBit?.mask ?? 0],
+    row.flatMap(({ kind, field }) => [
+      ...[CELL_KINDS[kind], field.offset, field.length, detailOf(field)],
+      ...[field.nullBit?.offset ?? 0, field.nullBit?.mask ?? 0],
     ]),
   );
 }
 
 /** The most that a cell adds to the text of its group. */
 export function textSizeOf(cell: Cell): number {
-  if (!hasText(cell)) return 0;
-  return cell.kind === 'date' ? 'YYYY-MM-DD'.length : cell.field.length;
+  if (cell.kind === 'date') return ISO_DATE_SIZE;
+  // A caller's date-time may end in Z.
+  if (cell.kind === 'dateTime') return ISO_INSTANT_SIZE + 1;
+  return hasText(cell) ? cell.field.length : 0;
 }

@@ -2,6 +2,15 @@
 
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?0*\d{1,3}))?$/;
 const LONGEST = 400;
+const ZERO = 0x30;
+const DASH = 0x2d;
+const POINT = 0x2e;
+
+/** A double holds every number of this many digits. */
+export const EXACT_DIGITS = 15;
+export const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) =>
+  Number(`1e${power}`),
+);
 
 export interface Scaled {
   /** The value times ten to the power of the decimals, halves rounded away from zero. */
@@ -29,10 +38,31 @@ export function scaleDecimal(text: string, decimals: number): Scaled | undefined
   };
 }
 
-export function formatScaled(units: bigint, decimals: number): string {
-  const digits = (units < 0n ? -units : units).toString().padStart(decimals + 1, '0');
+/**
+ * As {@link scaleDecimal}, and sooner. NaN unless `text` is only a minus, digits and a point, needs
+ * no rounding, and a double holds its units.
+ */
+export function scalePlain(text: string, decimals: number): number {
+  const first = text.charCodeAt(0) === DASH ? 1 : 0;
+  let point = text.length - 1;
+  let units = text.length > first ? 0 : NaN;
+  for (let i = first; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - ZERO;
+    if (digit >>> 0 <= 9) units = units * 10 + digit;
+    else if (digit === POINT - ZERO && i > first && i < point && point === text.length - 1)
+      point = i;
+    else return NaN;
+  }
+  units *= POWERS_OF_TEN[decimals - (text.length - 1 - point)] ?? NaN;
+  if (!(units < POWERS_OF_TEN[EXACT_DIGITS]!)) return NaN;
+  return first === 1 ? 0 - units : units;
+}
+
+/** @param units - A safe integer, if it is a number. */
+export function formatScaled(units: bigint | number, decimals: number): string {
+  const digits = (units < 0 ? -units : units).toString().padStart(decimals + 1, '0');
   const point = digits.length - decimals;
-  return `${units < 0n ? '-' : ''}${digits.slice(0, point)}${decimals > 0 ? '.' : ''}${digits.slice(point)}`;
+  return `${units < 0 ? '-' : ''}${digits.slice(0, point)}${decimals > 0 ? '.' : ''}${digits.slice(point)}`;
 }
 
 /** Turns a decimal comma into a point, and takes thousands separators out. */

@@ -9,6 +9,7 @@ const ASCII = ALL_BYTES.subarray(0, 128);
 const REPLACEMENT = '\uFFFD';
 const NOT_ASCII = /[\u0080-\uFFFF]/;
 const LONE_SURROGATE = /\p{Surrogate}/u;
+export const LONGEST_CODE = 3;
 
 /** Turns text into the bytes of one code page and back. Bytes below 128 are always ASCII. */
 export interface Encoding {
@@ -20,6 +21,8 @@ export interface Encoding {
   decode(bytes: Buffer, start?: number, end?: number): string;
   /** Undefined if the code page lacks one of the characters. */
   tryEncode(text: string): Buffer | undefined;
+  /** The bytes of one UTF-16 unit as a number, the first highest. 0 unless it has one to three. */
+  codeOf(unit: number): number;
 }
 
 function singleByte(name: string, decoded: string): Encoding {
@@ -39,6 +42,7 @@ function singleByte(name: string, decoded: string): Encoding {
     name,
     characters,
     bytes,
+    codeOf: (unit) => bytes[unit]!,
     decode(source, start = 0, end = source.length) {
       const text = source.toString('latin1', start, end);
       if (!unlikeLatin1.test(text)) return text;
@@ -67,18 +71,21 @@ function multiByte(name: string): Encoding {
   const utf8 = name === 'utf-8';
   const decode = (source: Buffer, start = 0, end = source.length): string =>
     utf8 ? source.toString('utf8', start, end) : iconv.decode(source.subarray(start, end), name);
-  return {
-    name,
-    characters: undefined,
-    bytes: undefined,
-    decode,
-    tryEncode(text) {
-      if (utf8 || !NOT_ASCII.test(text))
-        return LONE_SURROGATE.test(text) ? undefined : Buffer.from(text);
-      const encoded = iconv.encode(text, name);
-      return decode(encoded) === text ? encoded : undefined;
-    },
+  const tryEncode = (text: string): Buffer | undefined => {
+    if (utf8 || !NOT_ASCII.test(text))
+      return LONE_SURROGATE.test(text) ? undefined : Buffer.from(text);
+    const encoded = iconv.encode(text, name);
+    return decode(encoded) === text ? encoded : undefined;
   };
+  // They are learnt as they are asked for, and each is kept with 1 added.
+  const codes = new Int32Array(0x10000);
+  const learn = (unit: number): number => {
+    const bytes = tryEncode(String.fromCharCode(unit));
+    const short = bytes !== undefined && bytes.length > 0 && bytes.length <= LONGEST_CODE;
+    return (codes[unit] = 1 + (short ? bytes.readUIntBE(0, bytes.length) : 0));
+  };
+  const codeOf = (unit: number): number => (codes[unit] === 0 ? learn(unit) : codes[unit]!) - 1;
+  return { name, characters: undefined, bytes: undefined, decode, tryEncode, codeOf };
 }
 
 function build(name: string): Encoding | undefined {
@@ -116,6 +123,35 @@ export function getEncoding(name: string): Encoding {
     'INVALID_ARGUMENT',
     `${show(name)} is not an encoding that a table can have. Use a name such as cp1252, cp866, gbk or utf-8.`,
   );
+}
+
+/** Writes a code at `p`. Returns where it ends, or -1 if it is 0 or would pass `end`. */
+export function putCode(code: number, out: Uint8Array, p: number, end: number): number {
+  const next = p + 1 + +(code > 0xff) + +(code > 0xffff);
+  if (code === 0 || next > end) return -1;
+  for (let at = next; at > p; code >>= 8) out[--at] = code;
+  return next;
+}
+
+/**
+ * As {@link encodeText}, and sooner for a short text. Returns where it ends in `out`, or -1, with
+ * some of it written, if it would pass `end` or has an unusual character.
+ *
+ * @param encoding - Undefined for ASCII alone.
+ */
+export function putText(
+  text: string,
+  encoding: Encoding | undefined,
+  out: Uint8Array,
+  p: number,
+  end: number,
+): number {
+  for (let i = 0; i < text.length && p >= 0; i++) {
+    const unit = text.charCodeAt(i);
+    if (unit < 128 && p < end) out[p++] = unit;
+    else p = putCode(encoding?.codeOf(unit) ?? 0, out, p, end);
+  }
+  return p;
 }
 
 /** @throws {@link XbaseError} `ENCODING`, naming the first character that the code page lacks. */

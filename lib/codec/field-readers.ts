@@ -2,6 +2,7 @@
 
 import { show } from '../base/wording';
 import { instantToDate, isCalendarDate, isInstant, julianDay, MS_PER_DAY } from '../date/calendar';
+import { fourDigits, twoDigits } from '../date/digits';
 import { formatInstant } from '../date/iso';
 import { offerCell } from './cells';
 import { getEncoding } from './encoding';
@@ -13,7 +14,7 @@ import { textReader } from './text-reader';
 export type { FieldReader, ReadSettings, Value };
 
 const SPACE = 0x20;
-const ZERO = 0x30;
+
 const DASH = 0x2d;
 
 /** The end of the text once blanks and NULs are taken off its right. */
@@ -33,7 +34,12 @@ function decoderOf(field: Field, settings: ReadSettings): ReturnType<typeof text
     : textReader(settings.encoding, settings.onNonAscii);
 }
 
-function variableLength({ offset, length, shortBit }: Field, bytes: Buffer, at: number): number {
+/** How many bytes a V or Q field has. */
+export function variableLength(
+  { offset, length, shortBit }: Field,
+  bytes: Buffer,
+  at: number,
+): number {
   const short = shortBit !== undefined && (bytes[at + shortBit.offset]! & shortBit.mask) !== 0;
   return short ? Math.min(bytes[at + offset + length - 1]!, length - 1) : length;
 }
@@ -61,18 +67,11 @@ const varbinary: Factory = (field) => (bytes, at) => {
     : Buffer.from(bytes.subarray(at + field.offset, at + field.offset + length));
 };
 
-/** Two digits as a number, or a large negative one if they are not digits. */
-function twoDigits(bytes: Buffer, at: number): number {
-  const tens = bytes[at]! - ZERO;
-  const ones = bytes[at + 1]! - ZERO;
-  return tens >>> 0 <= 9 && ones >>> 0 <= 9 ? tens * 10 + ones : -10_000;
-}
-
 const date: Factory = (field, settings) => {
   const { offset } = field;
   const asDate = settings.dates === 'date';
   const read = (bytes: Buffer, p: number): string | Date | null => {
-    const year = twoDigits(bytes, p) * 100 + twoDigits(bytes, p + 2);
+    const year = fourDigits(bytes, p);
     const month = twoDigits(bytes, p + 4);
     const day = twoDigits(bytes, p + 6);
     if (!isCalendarDate(year, month, day)) return null;

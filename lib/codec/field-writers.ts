@@ -5,8 +5,9 @@ import { types } from 'node:util';
 import { XbaseError } from '../base/errors';
 import { show } from '../base/wording';
 import { isCalendarDate, MS_PER_DAY } from '../date/calendar';
-import { formatInstant, toInstant, toJulianDay } from '../date/iso';
-import { encodeText, type Encoding, getEncoding } from './encoding';
+import { putDay } from '../date/digits';
+import { toInstant, toJulianDay } from '../date/iso';
+import { encodeText, type Encoding, getEncoding, putText } from './encoding';
 import type { MemoPack } from './memo-pack';
 import { currencyWriter, digitsWriter, doubleWriter, integerWriter } from './number-writers';
 import type { Field, Storage } from './schema';
@@ -74,35 +75,49 @@ function writeFitting(
   return size;
 }
 
-const NO_BYTES = new Uint8Array(0x10000);
+/** Undefined while it is a guess, since text that is not ASCII must then be reported. */
+export function sureEncodingOf(field: Field, settings: WriteSettings): Encoding | undefined {
+  return settings.onNonAscii === undefined ? encodingOf(field, settings) : undefined;
+}
 
-const text: Factory = (field, settings) => {
+/** Returns how many bytes it wrote. */
+function textWriter(
+  field: Field,
+  settings: WriteSettings,
+): (value: unknown, bytes: Buffer, at: number) => number {
   const { offset, length } = field;
-  const table =
-    (settings.onNonAscii === undefined ? encodingOf(field, settings).bytes : undefined) ?? NO_BYTES;
+  const encoding = sureEncodingOf(field, settings);
+  const takesText = field.storage !== 'varbinary';
   return (value, bytes, at) => {
-    if (typeof value === 'string' && value.length <= length) {
-      const start = at + offset;
-      let i = 0;
-      for (; i < value.length; i++) {
-        const code = value.charCodeAt(i);
-        const byte = code < 128 ? code : table[code]!;
-        if (byte === 0) break;
-        bytes[start + i] = byte;
-      }
-      if (i === value.length) return;
-    }
-    writeFitting(value, field, settings, bytes, at);
+    const start = at + offset;
+    const end =
+      typeof value === 'string' && takesText
+        ? putText(value, encoding, bytes, start, start + length)
+        : -1;
+    return end < 0 ? writeFitting(value, field, settings, bytes, at) : end - start;
   };
-};
+}
 
-const variable: Factory = (field, settings) => (value, bytes, at) => {
-  const { offset, length, shortBit } = field;
-  const size = writeFitting(value, field, settings, bytes, at);
-  bytes.fill(SPACE, at + offset + size, at + offset + length);
+/** Says that a V or Q field has `size` bytes. Its short bit starts out set. */
+export function markSize(
+  { offset, length, shortBit }: Field,
+  size: number,
+  bytes: Buffer,
+  at: number,
+): void {
   if (shortBit === undefined) return;
   if (size < length) bytes[at + offset + length - 1] = size;
   else bytes[at + shortBit.offset]! &= ~shortBit.mask;
+}
+
+const variable: Factory = (field, settings) => {
+  const { offset, length } = field;
+  const write = textWriter(field, settings);
+  return (value, bytes, at) => {
+    const size = write(value, bytes, at);
+    for (let i = size; i < length; i++) bytes[at + offset + i] = SPACE;
+    markSize(field, size, bytes, at);
+  };
 };
 
 /** Copies two digits of `value`, and returns their value, or a large negative one if they are not digits. */
@@ -129,15 +144,20 @@ const date: Factory =
   ({ offset }) =>
   (value, bytes, at) => {
     if (typeof value === 'string' && copyIsoDate(value, bytes, at + offset)) return;
-    copyIsoDate(formatInstant(toJulianDay(value) * MS_PER_DAY).slice(0, 10), bytes, at + offset);
+    putDay(toJulianDay(value), bytes, at + offset);
   };
+
+/** Stores an instant as a T field has it. */
+export function storeInstant(instant: number, bytes: Buffer, at: number): void {
+  const day = Math.floor(instant / MS_PER_DAY);
+  bytes.writeInt32LE(day, at);
+  bytes.writeInt32LE(instant - day * MS_PER_DAY, at + 4);
+}
 
 const dateTime: Factory =
   ({ offset }) =>
   (value, bytes, at) => {
-    const instant = toInstant(value);
-    bytes.writeUInt32LE(Math.floor(instant / MS_PER_DAY), at + offset);
-    bytes.writeUInt32LE(instant % MS_PER_DAY, at + offset + 4);
+    storeInstant(toInstant(value), bytes, at + offset);
   };
 
 const LETTER_F = 0x46;
@@ -150,7 +170,15 @@ const logical: Factory =
     bytes[at + offset] = value ? LETTER_T : LETTER_F;
   };
 
+/** A longer memo is encoded sooner as a whole. */
+const LONGEST_PUT = 256;
+
 const memo: Factory = (field, settings) => (value, _bytes, _at, memos) => {
+  if (typeof value === 'string' && field.storage === 'memo' && value.length <= LONGEST_PUT) {
+    const storable = !settings.terminatedMemos || !value.includes('\x1A');
+    if (value === '' || (storable && memos.addText(field, value, sureEncodingOf(field, settings))))
+      return;
+  }
   const encoded = bytesOf(value, field, settings);
   if (settings.terminatedMemos && encoded.includes(0x1a)) {
     throw new XbaseError(
@@ -166,7 +194,7 @@ const readOnly: Factory = () => () => {
 };
 
 const FACTORIES: Readonly<Record<Storage, Factory>> = {
-  text,
+  text: textWriter,
   varchar: variable,
   varbinary: variable,
   date,

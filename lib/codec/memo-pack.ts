@@ -1,4 +1,5 @@
 import { XbaseError } from '../base/errors';
+import { type Encoding, LONGEST_CODE, putText } from './encoding';
 import type { Field } from './schema';
 
 const PREFIX_SIZE = 12;
@@ -31,6 +32,16 @@ export class MemoPack {
       );
     const at = this.#makeRoom(field.index, memo.length);
     this.#bytes.set(memo, at);
+  }
+
+  /** Returns false, with nothing added, where {@link putText} fails. */
+  addText(field: Field, text: string, encoding: Encoding | undefined): boolean {
+    const before = this.size;
+    const at = this.#makeRoom(field.index, LONGEST_CODE * text.length);
+    const end = putText(text, encoding, this.#bytes, at, this.size);
+    this.#words.setUint32(at - 4, end - at, true);
+    this.size = end < 0 ? before : end;
+    return end >= 0;
   }
 
   /** Adds a memo that `cellsFill` is to encode, from `size` characters of its text. */

@@ -1,7 +1,7 @@
 // Turns the bytes of a field into a number, or into its exact digits.
 
 import { show } from '../base/wording';
-import { formatScaled, tidyStoredNumber } from './decimal';
+import { EXACT_DIGITS, formatScaled, POWERS_OF_TEN, tidyStoredNumber } from './decimal';
 import { getEncoding } from './encoding';
 import type { Factory } from './reading';
 import { textReader } from './text-reader';
@@ -10,11 +10,6 @@ const SPACE = 0x20;
 const ZERO = 0x30;
 const DASH = 0x2d;
 const POINT = 0x2e;
-/** A double holds every number of this many digits. */
-const EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) =>
-  Number(`1e${power}`),
-);
 
 /** Whether the text is as {@link tidyStoredNumber} would give it. */
 function isTidy(bytes: Buffer, start: number, end: number): boolean {
@@ -67,11 +62,13 @@ export const number: Factory = (field, settings) => {
       else if (digit === POINT - ZERO && point === end && i > first) point = i;
       else break;
     }
-    if (i < end || i === first || end - first > EXACT_DIGITS) {
+    if (i < end || i === first) {
       const digits = digitsOf(bytes, at, recno);
       return digits === null ? null : Number(digits);
     }
-    const magnitude = point === end ? units : units / POWERS_OF_TEN[end - point - 1]!;
+    let magnitude = units;
+    if (end - first > EXACT_DIGITS) magnitude = Number(bytes.toString('latin1', first, end));
+    else if (point < end) magnitude /= POWERS_OF_TEN[end - point - 1]!;
     return negative ? 0 - magnitude : magnitude;
   };
 };
@@ -112,11 +109,17 @@ export const double7 = binaryNumber((bytes, start) => {
   return plain.readDoubleBE();
 });
 
+/** The ten-thousandths in a Y field. They are exact if they are a safe integer. */
+export function currencyUnits(bytes: Buffer, start: number): number {
+  return bytes.readInt32LE(start + 4) * 2 ** 32 + bytes.readUInt32LE(start);
+}
+
 export const currency: Factory =
   ({ offset }, { numbers }) =>
   (bytes, at) => {
-    const units = bytes.readInt32LE(at + offset + 4) * 2 ** 32 + bytes.readUInt32LE(at + offset);
-    if (numbers === 'number' && Number.isSafeInteger(units)) return units / 10_000;
-    const digits = formatScaled(bytes.readBigInt64LE(at + offset), 4);
+    const units = currencyUnits(bytes, at + offset);
+    const safe = Number.isSafeInteger(units);
+    if (numbers === 'number' && safe) return units / 10_000;
+    const digits = formatScaled(safe ? units : bytes.readBigInt64LE(at + offset), 4);
     return numbers === 'string' ? digits : Number(digits);
   };

@@ -2,13 +2,15 @@
 // is slow in JavaScript, so the texts of a window of rows are only joined. The engine lays them out,
 // with the numbers, from the cells of `native/table/fill.h`.
 
+import { dateToInstant, isInstant } from '../date/calendar';
+import { toInstant } from '../date/iso';
 import { native } from '../native';
-import { type Cell, layOutCells, textSizeOf } from './cells';
+import { type Cell, isNumberKind, layOutCells, textSizeOf } from './cells';
 import { tablesOf } from './code-tables';
 import { generate } from './codegen';
 import type { FieldWriter, WriteSettings } from './field-writers';
 import { type MemoPack, SHORTEST_DEFERRED } from './memo-pack';
-import { canBePlain, plainRowSource, writeBindings, writeCall } from './plain-rows';
+import { canBePlain, plainRowSource, type RowShape, writeBindings, writeCall } from './plain-rows';
 import type { Field } from './schema';
 
 /** Small enough for a window's rows, cells and text to stay in the processor's cache. */
@@ -41,24 +43,37 @@ type Gather = (window: Window, cells: Float64Array, textAt: number) => string;
 
 function cellFor(field: Field): Cell | undefined {
   const { storage, length, decimals, binary } = field;
+  if (storage === 'text' || storage === 'varchar')
+    return binary ? undefined : { kind: 'text', field };
+  if (storage === 'number' && decimals >= length) return undefined;
   const usual =
-    (storage === 'text' && !binary) ||
-    (storage === 'number' && decimals < length) ||
-    (storage === 'date' && length === 8) ||
-    storage === 'logical';
+    isNumberKind(storage) || storage === 'date' || storage === 'dateTime' || storage === 'logical';
   return usual ? { kind: storage, field } : undefined;
+}
+
+/** A day may be given with a time of midnight, as JSON has a Date. */
+function longestText(cell: Cell): number {
+  return textSizeOf(cell.kind === 'date' ? { ...cell, kind: 'dateTime' } : cell);
 }
 
 /** Statements that make `made` the cell of `value`, or else write it. */
 function sourceOf(cell: Cell): string {
   const { kind, field } = cell;
-  let usual = `if (typeof value === 'string' && value.length <= ${textSizeOf(cell)}) {
+  let usual = `if (typeof value === 'string' && value.length <= ${longestText(cell)}) {
     made = (textAt + text.length) * ${LENGTHS} + value.length;
     text += value;
   }`;
+  if (kind === 'date' || kind === 'dateTime')
+    usual += ` else if (typeof value === 'object') made = dateCell(value);`;
   if (kind === 'logical') usual = `if (typeof value === 'boolean') made = +(value === true);`;
-  if (kind === 'number') usual = `if (typeof value === 'number' && value === value) made = value;`;
+  if (isNumberKind(kind)) usual = `if (typeof value === 'number' && value === value) made = value;`;
   return `${usual} else ${writeCall(field)}`;
+}
+
+/** It throws for anything but a Date that a field can hold. */
+function dateCell(value: object): number {
+  const instant = dateToInstant(value);
+  return -(isInstant(instant) ? instant : toInstant(value));
 }
 
 /** Only with one byte for each character is a memo's size known before it is encoded. */
@@ -104,7 +119,7 @@ export class RowGatherer {
   ) {
     this.windowRows = Math.ceil(WINDOW_BYTES / Math.max(stride, 8 * cells.length));
     this.width = cells.length;
-    this.textSize = cells.reduce((sum, cell) => sum + textSizeOf(cell), 0);
+    this.textSize = cells.reduce((sum, cell) => sum + longestText(cell), 0);
     this.layout = layOutCells(cells);
     this.codes = codes;
     this.memoSize = memoSize;
@@ -120,13 +135,14 @@ export class RowGatherer {
    * @param writers - By the index of their field.
    */
   static of(
-    fields: readonly Field[],
+    shape: RowShape,
     writers: readonly FieldWriter[],
     stride: number,
     settings: WriteSettings,
   ): RowGatherer | undefined {
+    const { fields } = shape;
     const cells = fields.flatMap((field) => cellFor(field) ?? []);
-    if (cells.length === 0 || !canBePlain(fields)) return undefined;
+    if (cells.length === 0 || !canBePlain(shape)) return undefined;
     const deferred = fields.filter((field) => canDefer(field, settings));
     const placeOf = (field: Field): number => cells.findIndex((cell) => cell.field === field);
     const write = (field: Field): string => {
@@ -144,11 +160,12 @@ export class RowGatherer {
         const cell = i * ${cells.length};
         const memosBefore = memos.size;
         let made = NaN;
-        ${plainRowSource(fields, write, '{ memos.size = memosBefore; break; }', store)}
+        ${plainRowSource(shape, write, '{ memos.size = memosBefore; break; }', store)}
       }
       return text;
     }`;
-    const gather = generate(writeBindings(fields, writers), source) as Gather | undefined;
+    const gather = generate({ dateCell, ...writeBindings(shape, writers) }, source) as
+      Gather | undefined;
     const { codes } = tablesOf(settings.onNonAscii === undefined ? settings.encoding : undefined);
     const memoSize = deferred.length * LONGEST_DEFERRED;
     return gather && new RowGatherer(gather, cells, writers, stride, codes, memoSize);
@@ -228,7 +245,7 @@ export class RowGatherer {
       const { kind, field } = this.#cells[index % width]!;
       const cell = cells[index]!;
       const start = Math.floor(cell / LENGTHS);
-      const value = kind === 'number' ? cell : text.substring(start, start + (cell % LENGTHS));
+      const value = isNumberKind(kind) ? cell : text.substring(start, start + (cell % LENGTHS));
       this.#writers[field.index]!(
         value,
         bytes,

@@ -60,8 +60,10 @@ function sourceOf(cell: Cell, place: number, unusual: string): string {
     return `(x = ${half(0)}) === -1 ? ${unusual} : this.memo(room, x, ${half(1)})`;
   if (hasText(cell)) return `(x = ${half(0)}) < 0 ? ${unusual} : text.slice(x & 65535, x >> 16)`;
   const number = `(x = numbers[cell + ${place}])`;
+  if (kind === 'dateObject' || kind === 'dateTimeObject')
+    return `${number} !== x ? ${unusual} : new Date(x)`;
   // A whole number that came straight from the array of doubles would get a box of its own.
-  return field.decimals === 0
+  return kind === 'integer' || (kind === 'number' && field.decimals === 0)
     ? `${number} === (x | 0) ? x | 0 : x !== x ? ${unusual} : x`
     : `${number} !== x ? ${unusual} : x`;
 }

@@ -2,23 +2,15 @@ import { types } from 'node:util';
 
 import { located, XbaseError } from '../base/errors';
 import { show } from '../base/wording';
-import { generate } from './codegen';
 import { fieldWriter, type FieldWriter, type WriteSettings } from './field-writers';
-import { INLINE_BINDINGS, inlineWriter } from './inline-writers';
 import { MemoPack } from './memo-pack';
-import { canBePlain, plainRowSource, writeBindings, writeCall } from './plain-rows';
-import { RowGatherer } from './row-gatherer';
+import { PlainWriters } from './plain-writers';
 import { DELETED_MARK } from './row-reader';
 import { type Field, type FlagBit, isMemo, type Schema } from './schema';
 
 type Values = Readonly<Record<string, unknown>>;
 
-/** Returns false, with the record half written, unless the row is plain. */
-type QuickWriter = (row: unknown, bytes: Buffer, at: number, memos: MemoPack) => boolean;
-
 const SPACE = 0x20;
-/** With more fields, the function would take longer to be optimized than inline text saves. */
-const MOST_INLINED = 24;
 const NOTHING = new Uint8Array(0);
 
 /** Some new values for a record that exists. */
@@ -70,19 +62,6 @@ function blankRecord(schema: Schema): Buffer {
   return record;
 }
 
-function compileQuickWriter(
-  fields: readonly Field[],
-  writers: readonly FieldWriter[],
-): QuickWriter | undefined {
-  if (!canBePlain(fields)) return undefined;
-  const write = (field: Field): string =>
-    fields.length <= MOST_INLINED ? inlineWriter(field, writeCall(field)) : writeCall(field);
-  return generate(
-    { ...INLINE_BINDINGS, ...writeBindings(fields, writers) },
-    `(row, bytes, at, memos) => { ${plainRowSource(fields, write, 'return false;')} return true; }`,
-  ) as QuickWriter | undefined;
-}
-
 function assertRow(row: unknown): asserts row is Values {
   if (
     typeof row !== 'object' ||
@@ -102,34 +81,22 @@ function assertRow(row: unknown): asserts row is Values {
 export class RowWriter {
   /** A record with every field blank, or NULL where it can be. */
   readonly blank: Buffer;
+  readonly plain: PlainWriters;
   readonly #schema: Schema;
   readonly #writers: FieldWriter[] = [];
-  readonly #quick: QuickWriter | undefined;
-  readonly #settings: WriteSettings;
-  /** Null once it is known that there can be none. */
-  #gatherer: RowGatherer | null | undefined;
 
   constructor(schema: Schema, settings: WriteSettings) {
     this.#schema = schema;
-    this.#settings = settings;
     this.blank = blankRecord(schema);
     for (const field of schema.fields) this.#writers[field.index] = fieldWriter(field, settings);
-    this.#quick = compileQuickWriter(schema.fields, this.#writers);
-  }
-
-  /** For many rows at once. Undefined where it would be of no use. */
-  get gatherer(): RowGatherer | undefined {
-    const { fields, recordLength } = this.#schema;
-    if (this.#gatherer === undefined)
-      this.#gatherer = RowGatherer.of(fields, this.#writers, recordLength, this.#settings) ?? null;
-    return this.#gatherer ?? undefined;
+    this.plain = new PlainWriters(schema, this.#writers, settings);
   }
 
   /** Writes `row` over the blank record at `at`. `$deleted` is honoured and `$recno` ignored. */
   write(row: unknown, bytes: Buffer, at: number, memos: MemoPack): void {
     const memosBefore = memos.size;
     try {
-      if (this.#quick?.(row, bytes, at, memos) === true) return;
+      if (this.plain.quick?.(row, bytes, at, memos) === true) return;
     } catch {
       // The careful way meets the same fault, and knows the field.
     }
@@ -139,6 +106,7 @@ export class RowWriter {
     if (row.$deleted === true) bytes[at] = DELETED_MARK;
     for (const [field, value] of this.#fieldsOf(row))
       this.#writeField(field, value, bytes, at, memos);
+    this.plain.missed(row);
   }
 
   /** Adds the fields that `row` has to `patch`. `$deleted` and `$recno` are ignored. */

@@ -28,12 +28,31 @@ export function isCalendarDate(year: number, month: number, day: number): boolea
   return day <= DAYS_IN_MONTH[month]! + (+(month === 2) & +isLeapYear(year));
 }
 
+/** Counting years from March puts the leap day last. */
+const MARCH_OF_YEAR_ZERO = 1_721_120;
+
+function daysBeforeMonth(monthsSinceMarch: number): number {
+  return ((153 * monthsSinceMarch + 2) / 5) | 0;
+}
+
 /** The Julian day of a date that is on the calendar. */
 export function julianDay(year: number, month: number, day: number): number {
-  // Counting years from March puts the leap day last.
   const years = month < 3 ? year - 1 : year;
   const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
-  return 1_721_119 + 365 * years + leapDays + Math.floor((153 * ((month + 9) % 12) + 2) / 5) + day;
+  return MARCH_OF_YEAR_ZERO + 365 * years + leapDays + daysBeforeMonth((month + 9) % 12) + day - 1;
+}
+
+/** A Julian day in the years 1 to 9999 as the number YYYYMMDD. */
+export function dateNumber(day: number): number {
+  // Counted in quarter days, centuries and the years within one have fixed lengths.
+  const quarters = (4 * (day - MARCH_OF_YEAR_ZERO) + 3) | 0;
+  const inCentury = (quarters % 146_097) | 3;
+  const year = ((quarters / 146_097) | 0) * 100 + ((inCentury / 1461) | 0);
+  const dayOfYear = (inCentury % 1461) >> 2;
+  const month = ((5 * dayOfYear + 2) / 153) | 0;
+  return (
+    year * 10_000 + (month + (month < 10 ? 3 : 91)) * 100 + dayOfYear - daysBeforeMonth(month) + 1
+  );
 }
 
 // An instant is a count of milliseconds since the start of Julian day 0, as the evaluator has it.
@@ -41,6 +60,11 @@ export function julianDay(year: number, month: number, day: number): number {
 /** Whether `instant` falls in the years 1 to 9999. */
 export function isInstant(instant: number): boolean {
   return instant >= FIRST_DAY * MS_PER_DAY && instant < (LAST_DAY + 1) * MS_PER_DAY;
+}
+
+/** NaN for an invalid Date. @throws TypeError if it is no Date at all. */
+export function dateToInstant(date: object): number {
+  return Date.prototype.getTime.call(date) + UNIX_EPOCH_DAY * MS_PER_DAY;
 }
 
 export function instantToDate(instant: number): Date {

@@ -4,34 +4,26 @@ import { types } from 'node:util';
 
 import { XbaseError } from '../base/errors';
 import { show } from '../base/wording';
-import {
-  instantToDate,
-  isCalendarDate,
-  isInstant,
-  julianDay,
-  MS_PER_DAY,
-  UNIX_EPOCH_DAY,
-} from './calendar';
+import { dateToInstant, instantToDate, isInstant, MS_PER_DAY } from './calendar';
+import { instantAt, ISO_INSTANT_SIZE, putInstant } from './digits';
 
-const ISO = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:\.(\d{1,3})0*)?)?Z?)?$/;
+/** Text passes through here as bytes. */
+const ROOM = Buffer.alloc(32);
+
+function textToInstant(given: string): number {
+  const text = given.length > ROOM.length ? given.replace(/(?<=\.\d{3})0+/, '') : given;
+  if (text.length > ROOM.length) return NaN;
+  let bits = 0;
+  for (let i = 0; i < text.length; i++) bits |= ROOM[i] = text.charCodeAt(i);
+  return bits < 128 ? instantAt(ROOM, 0, text.length) : NaN;
+}
 
 /** The instant that `value` stands for, or undefined if it is no date or date-time. */
 export function parseInstant(value: unknown): number | undefined {
-  if (types.isDate(value)) {
-    const instant = Date.prototype.getTime.call(value) + UNIX_EPOCH_DAY * MS_PER_DAY;
-    return isInstant(instant) ? instant : undefined;
-  }
-  const match = typeof value === 'string' ? ISO.exec(value) : null;
-  if (match === null) return undefined;
-  const part = (index: number): number => Number(match[index] ?? 0);
-  if (!isCalendarDate(part(1), part(2), part(3)) || part(4) > 23 || part(5) > 59 || part(6) > 59)
-    return undefined;
-  const seconds = (part(4) * 60 + part(5)) * 60 + part(6);
-  return (
-    julianDay(part(1), part(2), part(3)) * MS_PER_DAY +
-    seconds * 1000 +
-    Number((match[7] ?? '').padEnd(3, '0'))
-  );
+  let instant = NaN;
+  if (typeof value === 'string') instant = textToInstant(value);
+  else if (types.isDate(value)) instant = dateToInstant(value);
+  return isInstant(instant) ? instant : undefined;
 }
 
 /** @throws {@link XbaseError} `INVALID_VALUE` */
@@ -61,5 +53,8 @@ export function toJulianDay(value: unknown): number {
 
 /** `YYYY-MM-DDTHH:MM:SS.mmm` */
 export function formatInstant(instant: number): string {
-  return instantToDate(instant).toISOString().slice(0, 23);
+  if (!Number.isInteger(instant) || !isInstant(instant))
+    return instantToDate(instant).toISOString().slice(0, ISO_INSTANT_SIZE);
+  putInstant(instant, ROOM, 0);
+  return ROOM.toString('latin1', 0, ISO_INSTANT_SIZE);
 }

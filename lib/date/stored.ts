@@ -1,6 +1,6 @@
 // Dates as a table stores them: the eight characters CCYYMMDD, or eight blanks.
 
-import { instantToDate, isCalendarDate, isInstant, julianDay, MS_PER_DAY } from './calendar';
+import { dateNumber, isCalendarDate, isInstant, julianDay, MS_PER_DAY } from './calendar';
 
 export const BLANK_DATE = '        ';
 
@@ -17,9 +17,8 @@ export function storedToJulian(stored: string): number {
 
 /** The blank date for a day outside the years 1 to 9999. */
 export function julianToStored(day: number): string {
-  const instant = Math.trunc(day) * MS_PER_DAY;
-  if (!isInstant(instant)) return BLANK_DATE;
-  return instantToDate(instant).toISOString().slice(0, 10).replaceAll('-', '');
+  const whole = Math.trunc(day);
+  return isInstant(whole * MS_PER_DAY) ? String(dateNumber(whole)).padStart(8, '0') : BLANK_DATE;
 }
 
 /** Today in the local time zone. */

@@ -111,9 +111,11 @@ class Block {
  * before any that is invalid or not plain, or after a huge memo, and takes none of a short array.
  */
 export function appendAhead(core: TableCore, rows: readonly unknown[]): number {
-  const { length } = core.writer.blank;
-  const gatherer =
-    rows.length * length < LEAST_BLOCKS * BLOCK_BYTES ? undefined : core.writer.gatherer;
+  const { blank, plain } = core.writer;
+  const { length } = blank;
+  if (rows.length * length < LEAST_BLOCKS * BLOCK_BYTES) return 0;
+  plain.expect(rows);
+  const { gatherer } = plain;
   if (gatherer === undefined) return 0;
   const room = Math.ceil(BLOCK_BYTES / Math.max(length, 8 * gatherer.width));
   let started = new Block(core, gatherer, room);

@@ -1,7 +1,5 @@
 // The bytes that CSV and JSON are made of, and values that can be told without making a string.
 
-import { isCalendarDate } from '../date/calendar';
-
 export const BYTES = {
   TAB: 0x09,
   LF: 0x0a,
@@ -11,10 +9,12 @@ export const BYTES = {
   COMMA: 0x2c,
   DASH: 0x2d,
   POINT: 0x2e,
+  SLASH: 0x2f,
   ZERO: 0x30,
   COLON: 0x3a,
   LETTER_F: 0x46,
   LETTER_T: 0x54,
+  LETTER_Z: 0x5a,
   OPEN_ARRAY: 0x5b,
   BACKSLASH: 0x5c,
   CLOSE_ARRAY: 0x5d,
@@ -33,7 +33,7 @@ export function byteSet(characters: string): Uint8Array {
 
 /**
  * Where the whole part of a plainly written number ends: at its point, or at `end`. Plain means
- * that there is no other way to write it: no plus, no zero in front, no minus before a zero.
+ * that there is no other way to write it: no plus, no zero in front, no minus if it is zero.
  *
  * @returns -1 for any other text.
  */
@@ -41,38 +41,34 @@ export function plainNumberPoint(bytes: Uint8Array, start: number, end: number):
   const first = bytes[start] === DASH ? start + 1 : start;
   let p = first;
   while (p < end && (bytes[p]! - ZERO) >>> 0 <= 9) p++;
-  if (p === first || (bytes[first] === ZERO && (p > first + 1 || first > start))) return -1;
-  if (p === end) return p;
-  const point = p++;
-  if (bytes[point] !== POINT || p === end) return -1;
-  while (p < end && (bytes[p]! - ZERO) >>> 0 <= 9) p++;
-  return p === end ? point : -1;
+  if (p === first || (bytes[first] === ZERO && p > first + 1)) return -1;
+  const point = p;
+  if (p < end) {
+    if (bytes[p++] !== POINT || p === end) return -1;
+    while (p < end && (bytes[p]! - ZERO) >>> 0 <= 9) p++;
+    if (p < end) return -1;
+  }
+  const zero =
+    first > start && bytes[first] === ZERO && withoutZeros(bytes, point, end) <= point + 1;
+  return zero ? -1 : point;
 }
 
-/** Two digits as a number, or a large negative one if they are not digits. */
-function pair(bytes: Uint8Array, at: number): number {
-  const tens = (bytes[at]! - ZERO) >>> 0;
-  const ones = (bytes[at + 1]! - ZERO) >>> 0;
-  return tens > 9 || ones > 9 ? -10_000 : tens * 10 + ones;
+/** Where a number ends without the zeros that end its fraction. */
+export function withoutZeros(bytes: Uint8Array, point: number, end: number): number {
+  while (end > point && bytes[end - 1] === ZERO) end--;
+  return end;
 }
 
-/** Whether the digits at these three places are a date on the calendar. */
-export function isDateAt(bytes: Uint8Array, year: number, month: number, day: number): boolean {
-  return isCalendarDate(
-    pair(bytes, year) * 100 + pair(bytes, year + 2),
-    pair(bytes, month),
-    pair(bytes, day),
-  );
-}
-
-/** `YYYY-MM-DD` */
-export function isPlainDate(bytes: Uint8Array, start: number, end: number): boolean {
-  return (
-    end - start === 10 &&
-    bytes[start + 4] === DASH &&
-    bytes[start + 7] === DASH &&
-    isDateAt(bytes, start, start + 5, start + 8)
-  );
+/** Returns where the copy ends. */
+export function copy(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  out: Uint8Array,
+  p: number,
+): number {
+  while (start < end) out[p++] = bytes[start++]!;
+  return p;
 }
 
 export const TRUE = Buffer.from('true');

@@ -7,15 +7,43 @@
 namespace xbase {
 namespace {
 
-constexpr int kFirstDay = 1721426;  // 0001-01-01
-constexpr int kLastDay = 5373484;   // 9999-12-31
-
 // Counting years from March puts the leap day last.
 constexpr int kMarchOfYearZero = 1721120;
 
 // Unsigned, since that divides in fewer steps.
 unsigned DaysBeforeYear(unsigned year) { return 365 * year + year / 4 - year / 100 + year / 400; }
 unsigned DaysBeforeMonth(unsigned months_since_march) { return (153 * months_since_march + 2) / 5; }
+
+// Four numbers below 100, side by side, are split into digits at once.
+uint64_t DigitsOfPairs(uint64_t a, uint64_t b, uint64_t c, uint64_t d) {
+  const uint64_t pairs = a | b << 16 | c << 32 | d << 48;
+  const uint64_t tens = pairs * 103 >> 10 & 0x000F000F000F000F;
+  return tens | (pairs - tens * 10) << 8 | kEachByte * '0';
+}
+
+uint64_t DigitsOf(CivilDate date) {
+  const auto year = static_cast<unsigned>(date.year);
+  return DigitsOfPairs(year / 100, year % 100, date.month, date.day);
+}
+
+constexpr uint32_t kNoTime = UINT32_MAX;
+
+// The milliseconds since midnight in `text`, which is HH:MM:SS.mmm, or ends after its minutes, its
+// seconds or any digit of its fraction.
+uint32_t ParseTime(Bytes text) {
+  constexpr std::string_view kLatest = "29:59:59.999";
+  constexpr std::array<uint32_t, kLatest.size()> kUnits = {36000000, 3600000, 0, 600000, 60000, 0,
+                                                           10000,    1000,    0, 100,    10,    1};
+  if (text.size() != 5 && text.size() != 8 && text.size() < 10) return kNoTime;
+  uint32_t time = 0;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const bool listed = i < kLatest.size();
+    const uint8_t most = listed ? kLatest[i] : '0';
+    if (text[i] > most || text[i] < (IsDigit(most) ? '0' : most)) return kNoTime;
+    if (listed) time += (text[i] - '0') * kUnits[i];
+  }
+  return time;
+}
 
 }  // namespace
 
@@ -53,13 +81,30 @@ void FormatDate(double julian, uint8_t* out) {
   if (date.year == 0) {
     std::fill_n(out, 8, ' ');
   } else {
-    // Four numbers below 100, side by side, are split into digits at once.
-    const uint64_t year = date.year;
-    const uint64_t pairs = year / 100 | year % 100 << 16 | static_cast<uint64_t>(date.month) << 32 |
-                           static_cast<uint64_t>(date.day) << 48;
-    const uint64_t tens = pairs * 103 >> 10 & 0x000F000F000F000F;
-    StoreLe(out, tens | (pairs - tens * 10) << 8 | 0x3030303030303030);
+    StoreLe(out, DigitsOf(date));
   }
+}
+
+Moment ParseInstant(Bytes text) {
+  if (text.size() < kIsoDateSize) return {};
+  const auto day = static_cast<uint32_t>(ToJulian(ReadDateDigits(DropDashes(text.data()))));
+  if (text.size() == kIsoDateSize) return {day, 0};
+  if (text[kIsoDateSize] != 'T' && text[kIsoDateSize] != ' ') return {};
+  if (text.back() == 'Z') text = text.first(text.size() - 1);
+  return {day, ParseTime(text.subspan(kIsoDateSize + 1))};
+}
+
+void FormatInstant(Moment moment, uint8_t* out) {
+  PutWithDashes(DigitsOf(FromJulian(moment.day)), out);
+  const uint32_t time = moment.time;
+  const uint64_t digits =
+      DigitsOfPairs(time / 3600000, time / 60000 % 60, time / 1000 % 60, time / 10 % 100);
+  uint8_t* at = out + kIsoDateSize;
+  for (int pair = 0; pair < 4; ++pair, at += 3) {
+    at[0] = "T::."[pair];
+    StoreLe(at + 1, static_cast<uint16_t>(digits >> 16 * pair));
+  }
+  *at = static_cast<uint8_t>('0' + time % 10);
 }
 
 double LocalNow() {

@@ -8,11 +8,11 @@
 namespace xbase {
 
 // Writes many values of one N or F field, which starts out blank. It rounds as `digitsWriter` in
-// lib/codec/number-writers.ts does, and up to the same limit.
+// lib/codec/number-writers.ts does.
 class NumberPrinter {
  public:
   NumberPrinter(uint32_t length, uint32_t decimals) : length_(length), decimals_(decimals) {
-    if (decimals > kMostDigits) return;
+    if (decimals > kMostDecimals) return;
     for (uint32_t i = 0; i < decimals; ++i) scale_ *= 10;
     const uint32_t point = decimals > 0 ? 1 : 0;
     for (uint32_t sign = 0; sign < 2; ++sign) {
@@ -27,11 +27,12 @@ class NumberPrinter {
     last_whole_ = uint64_t{1} << 8 * (7 - decimals);
   }
 
-  // False, with nothing written, if the value is too large.
+  // False, with nothing written, if the value is too large or the field too narrow.
   bool operator()(double value, uint8_t* field) const {
     const double magnitude = ToRound(std::fabs(value) * scale_);
     const bool negative = value < 0 && magnitude >= 1;
-    if (!(magnitude < limits_[negative ? 1 : 0])) return false;
+    if (!(magnitude < limits_[negative ? 1 : 0]))
+      return limits_[0] > 0 && FormatShortest(value, decimals_, {field, length_});
     const auto whole = static_cast<uint64_t>(static_cast<int64_t>(magnitude));
     if (whole >= word_limit_) return FormatNumber(value, decimals_, {field, length_});
     std::array<uint8_t, 16> spare{};
@@ -44,6 +45,7 @@ class NumberPrinter {
 
  private:
   static constexpr uint32_t kMostDigits = 14;
+  static constexpr uint32_t kMostDecimals = 22;
 
   // Makes eight digits at once, with no branch on how many are shown. Returns where they start.
   uint8_t* PutWord(uint64_t value, uint8_t* end) const {

@@ -1,6 +1,7 @@
 #include "base/number_text.h"
 
 #include <array>
+#include <charconv>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
@@ -22,28 +23,63 @@ struct Decimal {
 
 // Reads a sign, digits and at most one point from the start of `text`.
 Decimal ReadDecimal(Bytes text) {
+  constexpr auto kExactLimit = static_cast<uint64_t>(kPowersOfTen[kExactDigits]);
   const bool negative = !text.empty() && text[0] == '-';
   size_t end = negative || (!text.empty() && text[0] == '+') ? 1 : 0;
   uint64_t mantissa = 0;
   size_t digits = 0;
   size_t decimals = 0;
+  bool exact = true;
   for (bool point = false; end < text.size(); ++end) {
-    if (IsDigit(text[end])) {
-      mantissa = mantissa * 10 + (text[end] - '0');
-      ++digits;
-      decimals += point ? 1 : 0;
-    } else if (text[end] == '.' && !point) {
+    if (text[end] == '.' && !point) {
       point = true;
+      continue;
+    }
+    if (!IsDigit(text[end])) break;
+    ++digits;
+    if (mantissa < kExactLimit / 10 && decimals + 1 < kPowersOfTen.size()) {
+      mantissa = mantissa * 10 + (text[end] - '0');
+      decimals += point ? 1 : 0;
     } else {
-      break;
+      // Zeros that end a fraction change nothing.
+      exact = exact && point && text[end] == '0';
     }
   }
   if (digits == 0) return {};
-  if (digits > kExactDigits) {
-    return {std::strtod(std::string(AsText(text.first(end))).c_str(), nullptr), end};
-  }
+  if (!exact) return {std::strtod(std::string(AsText(text.first(end))).c_str(), nullptr), end};
   const double value = static_cast<double>(mantissa) / kPowersOfTen[decimals];
   return {negative ? -value : value, end};
+}
+
+// A number as `digits` divided by ten to the power of `places`.
+struct Scaled {
+  uint64_t digits = 0;
+  int places = 0;
+};
+
+// The shortest decimal that reads back as `magnitude`, which is finite.
+Scaled Shortest(double magnitude) {
+  std::array<char, 32> text{};
+  const char* const end = std::to_chars(text.data(), text.data() + text.size(), magnitude,
+                                        std::chars_format::scientific)
+                              .ptr;
+  Scaled scaled{0, -1};
+  const char* at = text.data();
+  for (; *at != 'e'; ++at) {
+    if (*at == '.') continue;
+    scaled = {scaled.digits * 10 + (*at - '0'), scaled.places + 1};
+  }
+  int exponent = 0;
+  std::from_chars(at + (at[1] == '+' ? 2 : 1), end, exponent);
+  return {scaled.digits, scaled.places - exponent};
+}
+
+// Its digits for so many places. Those must be below 10^19.
+uint64_t Rescale(Scaled scaled, int places) {
+  const int shift = std::abs(places - scaled.places);
+  if (shift > 19) return 0;
+  const auto power = static_cast<uint64_t>(kPowersOfTen[shift]);
+  return places >= scaled.places ? scaled.digits * power : (scaled.digits + power / 2) / power;
 }
 
 // Whether `mark` splits the whole part of `text` into groups of three, as commas do in 1,200.00.
@@ -177,6 +213,34 @@ bool FormatNumber(double value, uint32_t decimals, MutableBytes out) {
     return false;
   }
   CopyBytes(std::fill_n(out.data(), out.size() - digits.size(), ' '), AsBytes(digits));
+  return true;
+}
+
+uint64_t ShortestUnits(double magnitude, uint32_t places) {
+  const double scaled = magnitude * kPowersOfTen[places];
+  const auto units = static_cast<uint64_t>(ToRound(scaled));
+  // The product may be off by its last bits, which matter only beside a half.
+  if (std::abs(scaled - static_cast<double>(units)) < 0.5 - scaled * 0x1p-50) return units;
+  return Rescale(Shortest(magnitude), static_cast<int>(places));
+}
+
+bool FormatShortest(double value, uint32_t decimals, MutableBytes out) {
+  if (!(std::abs(value) < 1e18) || decimals >= out.size()) return false;
+  const Scaled shortest = Shortest(std::abs(value));
+  const int places = std::clamp(shortest.places, 0, static_cast<int>(decimals));
+  uint64_t rest = Rescale(shortest, places);
+  const bool negative = value < 0 && rest != 0;
+  int digits = places + 1;
+  while (digits < 19 && rest >= static_cast<uint64_t>(kPowersOfTen[digits])) ++digits;
+  const size_t whole = digits - places;
+  if (whole + (decimals > 0 ? decimals + 1 : 0) + (negative ? 1 : 0) > out.size()) return false;
+  uint8_t* at = out.data() + out.size() - (decimals - places);
+  std::fill_n(at, decimals - places, '0');
+  for (int place = 0; place < digits; ++place, rest /= 10) {
+    if (place == places && decimals > 0) *--at = '.';
+    *--at = static_cast<uint8_t>('0' + rest % 10);
+  }
+  if (negative) at[-1] = '-';
   return true;
 }
 

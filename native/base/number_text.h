@@ -31,6 +31,15 @@ double RoundDecimal(double value, int decimals);
 // with asterisks and returns false.
 bool FormatNumber(double value, uint32_t decimals, MutableBytes out);
 
+// The shortest decimal that reads back as `magnitude`, times ten to the power of `places`, with a
+// half rounded up. It is what `toUnits` in lib/codec/number-writers.ts makes of a number. The
+// result must be below 10^19.
+uint64_t ShortestUnits(double magnitude, uint32_t places);
+
+// Writes that decimal at the right of `out`, with so many decimals. False, with nothing written,
+// unless it fits with a digit before its point, and is below 10^18.
+bool FormatShortest(double value, uint32_t decimals, MutableBytes out);
+
 // Fills `out` with the last digits of `value`, zeros first.
 void FormatDigits(uint64_t value, MutableBytes out);
 

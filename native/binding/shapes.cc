@@ -168,7 +168,7 @@ std::vector<CellField> ReadCellFields(const Argument& layout) {
   std::vector<CellField> fields;
   fields.reserve(words.size() / kWordsPerField);
   for (size_t at = 0; at + kWordsPerField <= words.size(); at += kWordsPerField) {
-    if (words[at] > static_cast<uint32_t>(CellKind::kAsciiMemo))
+    if (words[at] > static_cast<uint32_t>(CellKind::kDigits))
       Fail(Code::kInvalidArgument, "There is no such kind of cell.");
     fields.push_back({static_cast<CellKind>(words[at]), words[at + 1], words[at + 2], words[at + 3],
                       words[at + 4], static_cast<uint8_t>(words[at + 5])});

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "base/calendar.h"
 #include "base/error.h"
+#include "table/cell_values.h"
 
 namespace xbase {
 namespace {
@@ -16,69 +16,32 @@ constexpr uint32_t kMarked = UINT32_MAX;
 constexpr uint32_t kNoMemo = UINT32_MAX - 1;
 
 bool HasText(const CellField& field) {
-  return field.kind != CellKind::kNumber && field.kind != CellKind::kLogical && !field.is_memo();
+  return field.is_text() || field.kind == CellKind::kDate || field.kind == CellKind::kDateTime ||
+         field.kind == CellKind::kDigits;
 }
 
 // The most text that a cell has.
 size_t TextSize(const CellField& field) {
-  if (!HasText(field)) return 0;
-  return field.kind == CellKind::kDate ? kIsoDateSize : field.length;
+  if (field.kind == CellKind::kDate) return kIsoDateSize;
+  if (field.kind == CellKind::kDateTime) return kIsoInstantSize + 1;
+  return HasText(field) ? field.length : 0;
+}
+
+bool HasItsLength(const CellField& field) {
+  switch (field.kind) {
+    case CellKind::kInteger: return field.length == 4;
+    case CellKind::kDate:
+    case CellKind::kDouble:
+    case CellKind::kCurrency:
+    case CellKind::kDateTime:
+    case CellKind::kDateObject:
+    case CellKind::kDateTimeObject: return field.length == 8;
+    default: return field.length > 0 || (field.kind != CellKind::kLogical && !field.is_varying());
+  }
 }
 
 bool IsNull(const CellField& field, const uint8_t* record) {
   return (record[field.null_offset] & field.null_mask) != 0;
-}
-
-struct Trimmed {
-  size_t size;  // Without trailing blanks and NULs.
-  bool ascii;
-};
-
-// These copy `text` whole. No branch depends on its size once trimmed, which cannot be predicted.
-Trimmed CopyByWords(Bytes text, uint8_t* to) {
-  size_t size = 0;
-  uint64_t bits = 0;
-  const auto take = [&](size_t at, uint64_t word) {
-    bits |= word;
-    // A blank differs from a NUL by one bit.
-    const size_t filled = CeilDiv(std::bit_width(word & ~(kEachByte * ' ')), 8);
-    size = std::max(size, (at + filled) * static_cast<size_t>(filled != 0));
-  };
-  CopyShort(to, text.data(), text.size());
-  for (size_t at = 0; at + 8 < text.size(); at += 8) take(at, LoadLe<uint64_t>(&text[at]));
-  const size_t last = std::min<size_t>(text.size(), 8);
-  take(text.size() - last, LoadShort(text.last(last)));
-  return {size, (bits & kEachByte * 0x80) == 0};
-}
-
-Trimmed CopyAndTrim(Bytes text, uint8_t* to) {
-#ifdef XBASE_HAS_SSE2
-  if (text.size() >= 16 && text.size() < 64) {
-    uint64_t filled = 0;
-    int high = 0;
-    const auto take = [&](size_t at) {
-      const auto bytes = LoadLe<__m128i>(&text[at]);
-      StoreLe(to + at, bytes);
-      const __m128i blank = _mm_set1_epi8(' ');
-      const uint64_t blanks = _mm_movemask_epi8(_mm_cmpeq_epi8(_mm_or_si128(bytes, blank), blank));
-      filled |= (blanks ^ 0xFFFF) << at;
-      high |= _mm_movemask_epi8(bytes);
-    };
-    for (size_t at = 0; at + 16 < text.size(); at += 16) take(at);
-    take(text.size() - 16);
-    return {static_cast<size_t>(std::bit_width(filled << 1 | 1)) - 1, high == 0};
-  }
-#endif
-  return CopyByWords(text, to);
-}
-
-// False unless the date has all its digits, and is on the calendar.
-bool CopyDate(const uint8_t* stored, uint8_t* to) {
-  const auto word = LoadLe<uint64_t>(stored);
-  constexpr uint64_t kDashes = uint64_t{'-'} << 32 | uint64_t{'-'} << 56;
-  StoreLe(to, (word & UINT32_MAX) | (word >> 32 & UINT16_MAX) << 40 | kDashes);
-  StoreLe(to + 8, static_cast<uint16_t>(word >> 48));
-  return IsOnCalendar(ReadDateDigits(word));
 }
 
 // Some records, and where their cells go.
@@ -107,10 +70,10 @@ struct Grid {
   }
 };
 
-void CutNumbers(const Grid& grid, size_t column, CellField field, NumberParser parse) {
+template <typename Read>
+void CutNumbers(const Grid& grid, size_t column, CellField field, Read read) {
   grid.FillColumn(column, [=](const uint8_t* record) {
-    // Adding 0 turns -0 into 0.
-    return IsNull(field, record) ? std::nan("") : parse(record + field.offset) + 0.0;
+    return IsNull(field, record) ? std::nan("") : read(record + field.offset);
   });
 }
 
@@ -135,23 +98,27 @@ uint64_t TextCell(bool usual, size_t size, uint32_t& end) {
 }
 
 // These cut one field of a group, and add to its `text`, which has `end` bytes so far.
-void CutDates(const Grid& grid, size_t column, CellField field, uint8_t* text, uint32_t& end) {
+template <auto copy>
+void CutAscii(const Grid& grid, size_t column, CellField field, uint8_t* text, uint32_t& end) {
   uint32_t next = end;
   grid.FillColumn(column, [&](const uint8_t* record) {
-    const bool usual = CopyDate(record + field.offset, text + next) && !IsNull(field, record);
-    return TextCell(usual, kIsoDateSize, next);
+    const size_t size = copy({record + field.offset, field.length}, text + next);
+    return TextCell(size > 0 && !IsNull(field, record), size, next);
   });
   end = next;
 }
 
 // Returns whether they are all ASCII.
+template <bool kVarying>
 bool CutTexts(const Grid& grid, size_t column, CellField field, uint8_t* text, uint32_t& end) {
   uint32_t next = end;
   bool ascii = true;
   grid.FillColumn(column, [&](const uint8_t* record) {
-    const Trimmed trimmed = CopyAndTrim({record + field.offset, field.length}, text + next);
+    Bytes stored(record + field.offset, field.length);
+    if (kVarying && (record[field.detail / 8] >> field.detail % 8 & 1) != 0)
+      stored = stored.first(std::min<size_t>(stored.back(), stored.size() - 1));
+    const cell::Trimmed trimmed = cell::CopyAndTrim(stored, text + next);
     const bool usual = !IsNull(field, record) && (trimmed.ascii || field.kind == CellKind::kText);
-
     ascii = ascii && (trimmed.ascii || !usual);
     return TextCell(usual, trimmed.size, next);
   });
@@ -163,7 +130,15 @@ void CutAllButTexts(const Grid& grid, std::span<const CellField> fields,
                     const NumberParser* parser) {
   for (size_t column = 0; column < fields.size(); ++column) {
     const CellField& field = fields[column];
-    if (field.kind == CellKind::kNumber) CutNumbers(grid, column, field, *parser++);
+    const auto cut = [&](auto read) { CutNumbers(grid, column, field, read); };
+    // Adding 0 turns -0 into 0.
+    if (field.kind == CellKind::kNumber)
+      cut([parse = *parser++](auto at) { return parse(at) + 0.0; });
+    if (field.kind == CellKind::kInteger) cut(cell::Integer);
+    if (field.kind == CellKind::kDouble) cut(cell::Double);
+    if (field.kind == CellKind::kCurrency) cut(cell::Currency);
+    if (field.kind == CellKind::kDateObject) cut(cell::DateObject);
+    if (field.kind == CellKind::kDateTimeObject) cut(cell::DateTimeObject);
     if (field.kind == CellKind::kLogical) CutLogicals(grid, column, field);
     if (field.is_memo()) grid.FillColumn(column, [](const uint8_t*) { return uint64_t{kMarked}; });
   }
@@ -174,10 +149,16 @@ bool CutGroup(const Grid& group, std::span<const CellField> fields, std::span<co
               uint8_t* text, uint32_t& end) {
   bool ascii = true;
   for (const size_t column : columns) {
-    if (fields[column].kind == CellKind::kDate) {
-      CutDates(group, column, fields[column], text, end);
+    const CellField& field = fields[column];
+    if (field.is_text()) {
+      const auto cut = field.is_varying() ? CutTexts<true> : CutTexts<false>;
+      ascii = cut(group, column, field, text, end) && ascii;
+    } else if (field.kind == CellKind::kDate) {
+      CutAscii<cell::CopyDate>(group, column, field, text, end);
+    } else if (field.kind == CellKind::kDateTime) {
+      CutAscii<cell::CopyDateTime>(group, column, field, text, end);
     } else {
-      ascii = CutTexts(group, column, fields[column], text, end) && ascii;
+      CutAscii<cell::CopyDigits>(group, column, field, text, end);
     }
   }
   return ascii;
@@ -207,8 +188,7 @@ uint32_t Widen(const Grid& group, std::span<const size_t> columns, const TextDec
 void RequireInRecord(std::span<const CellField> fields, size_t stride) {
   for (const CellField& field : fields) {
     if (uint64_t{field.offset} + field.length > stride || field.null_offset >= stride ||
-        (field.kind == CellKind::kDate && field.length != 8) ||
-        (field.kind == CellKind::kLogical && field.length == 0))
+        (field.is_varying() && field.detail / 8 >= stride) || !HasItsLength(field))
       Fail(Code::kInvalidArgument, "A field lies outside its record.");
   }
 }
@@ -220,7 +200,7 @@ CellCutter::CellCutter(std::vector<CellField> fields, size_t stride, TextDecoder
     const CellField& field = fields_[column];
     text_size_ += TextSize(field);
     if (HasText(field)) texts_.push_back(column);
-    if (field.kind == CellKind::kNumber) parsers_.emplace_back(field.length, field.decimals);
+    if (field.kind == CellKind::kNumber) parsers_.emplace_back(field.length, field.detail);
   }
 }
 

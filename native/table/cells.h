@@ -25,9 +25,15 @@ enum class CellKind : uint8_t {
   // for UTF-16. A start of -2 means no memo, and the mark is -1.
   kMemo,
   kAsciiMemo,  // As kMemo, and marked if it has a byte above 127.
+  kInteger,    // These three are as kNumber, for I, B and Y fields.
+  kDouble,
+  kCurrency,
+  kDateTime,    // As kText, for YYYY-MM-DDTHH:MM:SS.mmm.
+  kDateObject,  // These two are as kNumber, for the milliseconds since 1970 of D and T fields.
+  kDateTimeObject,
+  kDigits,  // As kText, for an N or F field that has its number in the one plain way.
 };
 
-constexpr size_t kIsoDateSize = 10;
 // So many bytes of records stay in the processor's cache from one column to the next.
 constexpr size_t kSheetBytes = size_t{32} << 10;
 
@@ -35,14 +41,19 @@ struct CellField {
   CellKind kind;
   uint32_t offset;
   uint32_t length;
-  uint32_t decimals;
+  // A number's decimals. For a V field, which bit of the record says that its last byte has its
+  // length. 0 for other text.
+  uint32_t detail;
   uint32_t null_offset;
   uint8_t null_mask;  // 0 if it cannot be NULL.
 
   bool is_memo() const { return kind == CellKind::kMemo || kind == CellKind::kAsciiMemo; }
+  bool is_text() const { return kind == CellKind::kText || kind == CellKind::kAsciiText; }
+  bool is_varying() const { return is_text() && detail != 0; }
 };
 
-// Throws Error(kInvalidArgument) unless the fields lie in the `stride` bytes of a record.
+// Throws Error(kInvalidArgument) unless the fields lie in the `stride` bytes of a record, and have
+// the lengths of their kinds.
 void RequireInRecord(std::span<const CellField> fields, size_t stride);
 
 class CellCutter {

@@ -106,7 +106,7 @@ TextEncoder::TextEncoder(std::span<const uint16_t> codes) : codes_(codes) {
 }
 
 template <typename Text>
-void TextEncoder::NarrowAny(Text text, uint8_t* out) const {
+void TextEncoder::Narrow(Text text, uint8_t* out) const {
   typename Text::value_type bits = 0;
   for (size_t i = 0; i < text.size(); ++i) {
     bits |= text[i];
@@ -125,7 +125,7 @@ void TextEncoder::NarrowAny(Text text, uint8_t* out) const {
 }
 
 template <typename Text>
-bool TextEncoder::EncodeAny(Text text, MutableBytes out) const {
+std::optional<size_t> TextEncoder::Encode(Text text, MutableBytes out) const {
   const std::span<const uint16_t> codes = codes_;
   size_t size = 0;
   for (size_t at = 0; at < text.size();) {
@@ -133,17 +133,15 @@ bool TextEncoder::EncodeAny(Text text, MutableBytes out) const {
                           : codes.empty() ? Utf8Of(text, at)
                                           : codes[text[at++]];
     const size_t bytes = CeilDiv(std::bit_width(code), 8);
-    if (code == 0 || bytes > out.size() - size) return false;
+    if (code == 0 || bytes > out.size() - size) return {};
     for (size_t left = bytes; left-- > 0;) out[size++] = static_cast<uint8_t>(code >> 8 * left);
   }
-  return true;
+  return size;
 }
 
-void TextEncoder::Narrow(Bytes latin1, uint8_t* out) const { NarrowAny(latin1, out); }
-void TextEncoder::Narrow(std::u16string_view text, uint8_t* out) const { NarrowAny(text, out); }
-bool TextEncoder::Encode(Bytes latin1, MutableBytes out) const { return EncodeAny(latin1, out); }
-bool TextEncoder::Encode(std::u16string_view text, MutableBytes out) const {
-  return EncodeAny(text, out);
-}
+template void TextEncoder::Narrow(Bytes, uint8_t*) const;
+template void TextEncoder::Narrow(std::u16string_view, uint8_t*) const;
+template std::optional<size_t> TextEncoder::Encode(Bytes, MutableBytes) const;
+template std::optional<size_t> TextEncoder::Encode(std::u16string_view, MutableBytes) const;
 
 }  // namespace xbase

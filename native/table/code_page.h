@@ -28,25 +28,21 @@ class TextDecoder {
   uint32_t plain_from_ = 256;
 };
 
+// A `Text` is Bytes in Latin-1, or a std::u16string_view.
 class TextEncoder {
  public:
   // `codes` is by character, for all 65,536. Throws Error(kInvalidArgument) if not.
   explicit TextEncoder(std::span<const uint16_t> codes);
 
   // Writes a byte for each character: NUL for one whose code is not a single byte.
-  void Narrow(Bytes latin1, uint8_t* out) const;
-  void Narrow(std::u16string_view text, uint8_t* out) const;
-  // Fills the start of `out`. False if the text has a NUL or a character with no code, or does not
-  // fit.
-  bool Encode(Bytes latin1, MutableBytes out) const;
-  bool Encode(std::u16string_view text, MutableBytes out) const;
+  template <typename Text>
+  void Narrow(Text text, uint8_t* out) const;
+  // Fills the start of `out`, and returns the size of that. Empty if the text has a NUL or a
+  // character with no code, or does not fit.
+  template <typename Text>
+  std::optional<size_t> Encode(Text text, MutableBytes out) const;
 
  private:
-  template <typename Text>
-  void NarrowAny(Text text, uint8_t* out) const;
-  template <typename Text>
-  bool EncodeAny(Text text, MutableBytes out) const;
-
   std::span<const uint16_t> codes_;
   uint32_t plain_from_ = 256;
 };

@@ -78,23 +78,77 @@ bool PutText(Bytes text, MutableBytes field) {
   return true;
 }
 
-// For a part of the text that has a character of several bytes, or of none.
-bool PutEncoded(const RowCells& rows, size_t start, size_t size, MutableBytes field) {
+// For a part of the text that has a character of several bytes, or of none. Returns its size.
+std::optional<size_t> PutEncoded(const RowCells& rows, size_t start, size_t size,
+                                 MutableBytes field) {
   const auto encode = [&](auto text) {
     return rows.encoder.Encode(decltype(text)(text.data() + start, size), field);
   };
-  if (std::visit(encode, rows.text)) return true;
-  std::ranges::fill(field, ' ');
-  return false;
+  const std::optional<size_t> stored = std::visit(encode, rows.text);
+  if (!stored) std::ranges::fill(field, ' ');
+  return stored;
 }
 
-bool PutDate(Bytes text, uint8_t* field) {
-  if (text.size() != kIsoDateSize || text[4] != '-' || text[7] != '-') return false;
-  const uint64_t word = LoadLe<uint32_t>(text.data()) | uint64_t{LoadLe<uint16_t>(&text[5])} << 32 |
-                        uint64_t{LoadLe<uint16_t>(&text[8])} << 48;
-  if (!IsOnCalendar(ReadDateDigits(word))) return false;
-  StoreLe(field, word);
+// Says that a V field, which starts at `out`, has `size` bytes.
+void MarkSize(const CellField& field, size_t size, uint8_t* out) {
+  if (size < field.length) {
+    out[field.length - 1] = static_cast<uint8_t>(size);
+  } else {
+    (out - field.offset)[field.detail / 8] &= static_cast<uint8_t>(~(1U << field.detail % 8));
+  }
+}
+
+bool PutInteger(double cell, uint8_t* field) {
+  if (!(cell >= INT32_MIN && cell <= INT32_MAX)) return false;
+  const auto value = static_cast<int32_t>(cell);
+  StoreLe(field, value);
+  return value == cell;
+}
+
+bool PutDouble(double cell, uint8_t* field) {
+  StoreLe(field, cell);
+  return std::isfinite(cell);
+}
+
+bool PutCurrency(double cell, uint8_t* field) {
+  if (!(std::abs(cell) < 9e14)) return false;
+  const auto units = static_cast<int64_t>(ShortestUnits(std::abs(cell), 4));
+  StoreLe(field, cell < 0 ? -units : units);
   return true;
+}
+
+Moment MomentOf(double cell, Bytes all) {
+  if (cell >= 0) return ParseInstant(TextOf(cell, all));
+  Require(-cell >= kFirstDay * kMsPerDay && -cell < (kLastDay + 1) * kMsPerDay);
+  const auto instant = static_cast<int64_t>(-cell);
+  constexpr auto kDay = static_cast<int64_t>(kMsPerDay);
+  return {static_cast<uint32_t>(instant / kDay), static_cast<uint32_t>(instant % kDay)};
+}
+
+bool PutDate(double cell, Bytes all, uint8_t* field) {
+  if (cell >= 0 && TextOf(cell, all).size() == kIsoDateSize) {
+    const uint64_t word = DropDashes(TextOf(cell, all).data());
+    StoreLe(field, word);
+    return IsOnCalendar(ReadDateDigits(word));
+  }
+  const Moment moment = MomentOf(cell, all);
+  FormatDate(moment.day, field);
+  // A Date gives its day, but a time that is spelt out must not be lost.
+  return moment.is_valid() && (cell < 0 || moment.time == 0);
+}
+
+bool PutDateTime(double cell, Bytes all, uint8_t* field) {
+  const Moment moment = MomentOf(cell, all);
+  StoreLe(field, moment);
+  return moment.is_valid();
+}
+
+auto PutterOf(CellKind kind) {
+  if (kind == CellKind::kInteger) return PutInteger;
+  if (kind == CellKind::kDouble) return PutDouble;
+  if (kind == CellKind::kCurrency) return PutCurrency;
+  Require(kind == CellKind::kLogical);
+  return PutLogical;
 }
 
 // Some rows' cells and records.
@@ -127,18 +181,28 @@ void FillSheet(const Sheet& sheet, std::span<const CellField> fields, const RowC
   for (size_t column = 0; column < fields.size(); ++column) {
     const CellField field = fields[column];
     const auto fill = [&](auto put) { sheet.FillColumn(column, field, left, put); };
-    if (field.kind == CellKind::kNumber) {
-      fill(NumberPrinter(field.length, field.decimals));
-    } else if (field.kind == CellKind::kLogical) {
-      fill(PutLogical);
-    } else if (field.kind == CellKind::kDate) {
-      fill([=](double cell, uint8_t* out) { return PutDate(TextOf(cell, all), out); });
-    } else {
-      fill([=, &rows](double cell, uint8_t* out) {
-        const Bytes text = TextOf(cell, all);
-        if (!has_gaps || !HasNul(text)) return PutText(text, {out, field.length});
+    const auto put_text = [=, &rows](double cell, uint8_t* out) -> std::optional<size_t> {
+      const Bytes text = TextOf(cell, all);
+      if (has_gaps && HasNul(text))
         return PutEncoded(rows, text.data() - all.data(), text.size(), {out, field.length});
+      return PutText(text, {out, field.length}) ? std::optional(text.size()) : std::nullopt;
+    };
+    if (field.is_varying()) {
+      fill([=](double cell, uint8_t* out) {
+        const std::optional<size_t> size = put_text(cell, out);
+        if (size) MarkSize(field, *size, out);
+        return size.has_value();
       });
+    } else if (field.kind == CellKind::kText) {
+      fill(put_text);
+    } else if (field.kind == CellKind::kNumber) {
+      fill(NumberPrinter(field.length, field.detail));
+    } else if (field.kind == CellKind::kDate) {
+      fill([=](double cell, uint8_t* out) { return PutDate(cell, all, out); });
+    } else if (field.kind == CellKind::kDateTime) {
+      fill([=](double cell, uint8_t* out) { return PutDateTime(cell, all, out); });
+    } else {
+      fill(PutterOf(field.kind));
     }
   }
 }

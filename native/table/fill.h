@@ -8,9 +8,10 @@
 // Does the byte-by-byte part of turning rows into records, as cells.h does the other way. Here a
 // cell is a double, which is NaN where there is nothing to store:
 //
-//   kNumber   The value.
+//   kNumber   The value. So too for kInteger, kDouble and kCurrency.
 //   kText     Its length, plus 65,536 times its start in the text that comes with the cells.
-//   kDate     As kText, for YYYY-MM-DD.
+//   kDate     As kText, for ISO 8601. Or a date-time as base/calendar.h counts it, negated. So too
+//             for kDateTime.
 //   kLogical  0 or 1.
 
 namespace xbase {

@@ -20,7 +20,11 @@ const KINDS = [
     const letters = one(random, 'abc !', 'abc é€\0');
     const most = letters.includes('é') ? Math.floor(length / 3) : length;
     const make = () => textOf(random, letters, most).padEnd(random(40) === 0 ? length + 3 : 0);
-    return [{ type: 'C', length, binary: false }, make, ['x'.repeat(length + 1), '\uD800', 7]];
+    return [
+      { type: one(random, 'C', 'C', 'V'), length, binary: false },
+      make,
+      ['x'.repeat(length + 1), '\uD800', 7],
+    ];
   },
   (random) => {
     const decimals = random(5);
@@ -46,7 +50,13 @@ const KINDS = [
       [5, 'four \uD800'],
     ];
   },
-  (random) => [{ type: 'I' }, () => random(1000), [0.5]],
+  (random) => [{ type: 'I' }, () => random(1000), [0.5, 2 ** 31]],
+  (random) => [{ type: one(random, 'B', 'Y') }, () => (random(2e6) - 1e6) / 7, [-Infinity, 'x']],
+  (random) => {
+    const moment = () => new Date(day(random).getTime() + random(86_400_000));
+    const make = () => (random(2) === 0 ? moment() : moment().toISOString());
+    return [{ type: 'T' }, make, ['2023-01-01T24:00', new Date(NaN), {}]];
+  },
 ];
 
 const ODD_ROWS = [
@@ -63,7 +73,6 @@ function makeCase(random, leastRows) {
     name: `F${i}`,
     nullable: random(3) === 0,
   }));
-  // A row with an undefined value is not plain, and the first such row ends the work on two threads.
   const blanks = one(random, [null], [null], [null, undefined]);
   const valueOf = (make) => (random(12) === 0 ? one(random, ...blanks) : make());
   const rows = Array.from({ length: leastRows + random(900) }, () =>
@@ -273,7 +282,8 @@ test.each([
   ['a cell past the text', TEXT, [1, 5 * 65_536 + 2], {}],
   ['a cell before the text', TEXT, [1, -1], {}],
   ['part of a code page', TEXT, [1, 1], { codes: new Uint16Array(256) }],
-  ['an unknown kind of cell', [9, 0, 3, 0, 0, 0], [1, 1], {}],
+  ['an unknown kind of cell', [99, 0, 3, 0, 0, 0], [1, 1], {}],
+  ['a date outside the calendar', [3, 0, 8, 0, 0, 0], [-1, -1], {}],
   ['a memo past the text', TEXT, [1, 1], { memos: [0, DEFERRED, 4, 3] }],
   ['a memo past its pack', TEXT, [1, 1], { memos: [0, DEFERRED, 5, 0] }],
 ])('the addon refuses to fill records with %s', (_name, ...given) => {

@@ -7,6 +7,8 @@ const { MemoPack } = require('../../dist/codec/memo-pack');
 const { Patch, RowWriter } = require('../../dist/codec/row-writer');
 const { Schema } = require('../../dist/codec/schema');
 
+const { isoText, numberText } = require('../support/spellings');
+
 const digits = (count) => fc.stringMatching(new RegExp(`^[0-9]{${count}}$`));
 const numberField = fc
   .tuple(fc.integer({ min: 1, max: 20 }), fc.oneof(fc.constant(0), fc.nat(19)))
@@ -53,10 +55,21 @@ const date = fc.oneof(
   ),
 );
 const text = fc.string({ unit: fc.constantFrom(...'ab \0é€Ж\u0141'), maxLength: 10 });
-const anyValue = fc.oneof(number, date, text, fc.boolean());
+const instant = fc.oneof(
+  isoText,
+  fc.date(),
+  fc.date({ min: new Date('0000-12-31'), max: new Date('+010000-01-01') }),
+);
+const anyValue = fc.oneof(number, date, text, fc.boolean(), fc.constant({}));
 
 const CASES = [
   [numberField, number],
+  [numberField, numberText],
+  [
+    fc.constantFrom({ type: 'I', length: 4 }, { type: 'B', length: 8 }, { type: 'Y', length: 8 }),
+    fc.oneof(number, numberText),
+  ],
+  [fc.constantFrom({ type: 'D', length: 8 }, { type: 'T', length: 8 }), instant],
   [fc.constant({ type: 'D', length: 8 }), date],
   [fc.integer({ min: 1, max: 9 }).map((length) => ({ type: 'C', length })), text],
   [
@@ -114,15 +127,15 @@ test('an appended value, alone or in an array, is stored or refused as an update
         memos: new MemoPack(),
         blockBytes: 99,
       };
-      if (writer.gatherer === undefined)
+      if (writer.plain.gatherer === undefined)
         expect(field.decimals).toBeGreaterThanOrEqual(field.length);
       else {
-        writer.gatherer.write(window);
+        writer.plain.gatherer.write(window);
         expect(window.memos.row === 1 ? bytes.toString('latin1', 1) : 'refused').toBe(
           typeof updated === 'string' ? updated : 'refused',
         );
       }
     },
   );
-  fc.assert(property, { numRuns: 4000 });
+  fc.assert(property, { numRuns: 8000 });
 });

@@ -26,10 +26,15 @@ const KINDS = [
       ['a', ' ', '\xC3\xA9', '\xB0\xA1', '\xE2\x82\xAC', '\xF0\x9F\x98\x80'],
       ['a', ' ', '\xC3\xA9'],
     ][random(4)];
+    const varying = random(3) === 0;
+    const shortBit = varying && random(8) > 0 ? { offset: 1, mask: 1 << random(8) } : undefined;
     return [
-      { storage: 'text', length, binary: random(8) === 0 },
+      { storage: varying ? 'varchar' : 'text', length, binary: random(8) === 0, shortBit },
       () =>
-        (pick(random, letters, random(length + 1)) + pick(random, '  \0', length)).slice(0, length),
+        (pick(random, letters, random(length + 1)) + pick(random, '  \0', length)).slice(
+          0,
+          length - varying,
+        ) + (varying ? String.fromCharCode(random(length + 2)) : ''),
     ];
   },
   (random) => {
@@ -56,11 +61,35 @@ const KINDS = [
     return [{ storage: 'date', length: 8 }, make];
   },
   (random) => [{ storage: 'logical', length: 1 }, () => pick(random, 'TF? ', 1)],
+  (random) => {
+    const [storage, length] = [
+      ['integer', 4],
+      ['double', 8],
+      ['currency', 8],
+    ][random(3)];
+    const make = () =>
+      pick(random, '\0\x01\x7F\x80\xF0\xFF', random(length + 1)).padEnd(
+        length,
+        pick(random, '\0 \xFF', 1),
+      );
+    return [{ storage, length }, make];
+  },
+  (random) => {
+    const make = () => {
+      const bytes = Buffer.alloc(8);
+      bytes.writeUInt32LE(
+        [0, 1_721_425, 5_373_484, 2_400_000 + random(99_999)][random(4)] + random(2),
+      );
+      bytes.writeUInt32LE(random(3) > 0 ? random(86_400_000) : 86_399_999 + random(3), 4);
+      return random(20) === 0 ? ' '.repeat(8) : bytes.toString('latin1');
+    };
+    return [{ storage: 'dateTime', length: 8 }, make];
+  },
 ];
 
-/** The first byte of a record holds NULL bits, and its last field ends the buffer. */
+/** The first two bytes of a record hold NULL bits and short bits, and its last field ends the buffer. */
 function makeTable(random) {
-  let offset = 1;
+  let offset = 2;
   const fields = Array.from({ length: 1 + random(6) }, (_, i) => {
     const [field, make] = KINDS[random(KINDS.length)](random);
     const nullBit = random(4) === 0 ? { offset: 0, mask: 1 << i } : undefined;
@@ -68,7 +97,8 @@ function makeTable(random) {
     return { decimals: 0, ...field, offset: offset - field.length, nullBit, make };
   });
   const count = 1 + random([3, 900][random(2)]);
-  const record = () => String.fromCharCode(random(256)) + fields.map(({ make }) => make()).join('');
+  const record = () =>
+    String.fromCharCode(random(256), random(256)) + fields.map(({ make }) => make()).join('');
   const bytes = Buffer.from(Array.from({ length: count }, record).join(''), 'latin1');
   return { fields, count, stride: offset, bytes };
 }
@@ -84,8 +114,8 @@ test('cells give the rows and warnings that a row reader does, in a batch or sin
       const heard = [];
       const settings = {
         encoding: getEncoding(encoding),
-        dates: 'string',
-        numbers: 'number',
+        dates: random(3) === 0 ? 'date' : 'string',
+        numbers: random(3) === 0 ? 'string' : 'number',
         onNonAscii: guessed ? () => heard.push('not ASCII') : undefined,
         onUnreadable: (_field, recno, why) => heard.push(`${recno} ${why}`),
       };
@@ -106,7 +136,7 @@ test('cells give the rows and warnings that a row reader does, in a batch or sin
       expect(heard).toEqual(warnings);
     },
   );
-  fc.assert(property, { numRuns: 250 });
+  fc.assert(property, { numRuns: 400 });
 });
 
 test('a row with more text than its cells can point into is whole', () => {
@@ -133,6 +163,8 @@ test.each([
   ['a field past the record', [1, 8, 3, 0, 0, 0], 2, 99],
   ['a NULL bit past the record', [1, 0, 3, 0, 10, 1], 2, 99],
   ['a date of another length', [3, 0, 7, 0, 0, 0], 2, 99],
+  ['an integer of another length', [7, 8, 2, 0, 0, 0], 2, 99],
+  ['a short bit past the record', [1, 0, 3, 80, 0, 0], 2, 99],
   ['more rows than there are', [1, 0, 3, 0, 0, 0], 3, 99],
   ['too little room', [1, 0, 10, 0, 0, 0], 2, 75],
   ['part of a code page', [1, 0, 10, 0, 0, 0], 2, 99, new Uint16Array(255)],

@@ -38,25 +38,49 @@ const create = (definition) =>
 const textOf = (units, maxLength) => fc.string({ unit: fc.constantFrom(...units), maxLength });
 const padded = (arbitrary, width, pad) => arbitrary.map((text) => text[pad](width));
 
-test.each(['cp1252', 'utf-8'])(
+const FOXPRO_FIELDS = [
+  { name: 'V', type: 'V', length: 6, nullable: true },
+  { name: 'I', type: 'I', nullable: true },
+  { name: 'Y', type: 'Y' },
+  { name: 'B', type: 'B' },
+  { name: 'T', type: 'T' },
+];
+/** Some are whole characters in UTF-8 or GBK, such as a byte-order mark and a full-width =. */
+const STORED = [
+  ...'a ",;\t\n\r=-\0\xe9\xa0\x81',
+  '\xc3\xa9',
+  '\xef\xbb\xbf',
+  '\xef\xbc\x9d',
+  '\xa3\xbd',
+  '\xed\xa0\x80',
+  '\xe2\x82\xac',
+  '\xe0\x80\x80',
+];
+const binary = (length) =>
+  fc
+    .tuple(textOf('\0\x01\x7f\xff', length), fc.constantFrom(...'\0\xff '))
+    .map(([low, high]) => low.padEnd(length, high));
+
+test.each(['cp1252', 'utf-8', 'gbk'])(
   'CSV from the bytes of a %s table is the same as from its values',
   async (encoding) => {
     const record = fc.tuple(
-      padded(
-        textOf(['a', ' ', '"', ',', ';', '\t', '\n', '\r', '=', '-', '\0', '\xe9', '\xc3\xa9'], 4),
-        12,
-        'padEnd',
-      ),
+      padded(textOf(STORED, 4), 12, 'padEnd'),
       padded(textOf(['0', '1', '7', '.', '-', ' ', '*', ',', 'e'], 4), 7, 'padStart'),
       fc.constantFrom('20240229', '20230229', '2024 1 5', '        ', '00000000'),
       fc.constantFrom(...'TFtyN? '),
+      padded(textOf([...'ab" \x02\xe9'], 6), 6, 'padEnd'),
+      ...[4, 8, 8].map(binary),
+      fc.constantFrom('\0\0\0\0', '\x8c\x3d\x25\0', '    '),
+      binary(4),
+      fc.constantFrom(...'\0\0\x01\x02\x05'),
     );
-    const records = [[' '.repeat(28)], ...fc.sample(record, 3000)].map(
+    const records = [[' '.repeat(62), '\x07'], ...fc.sample(record, 3000)].map(
       (parts) => ` ${parts.join('')}`,
     );
     const db = database(scratchDir(), { numbers: 'string' });
     const blank = db.create('t', {
-      fields: FIELDS.slice(0, 4),
+      fields: [...FIELDS.slice(0, 4), ...FOXPRO_FIELDS],
       encoding,
       rows: records.map(() => ({})),
     });

@@ -1,4 +1,4 @@
-// The byte-level readers and writers against the general ways of doing the same.
+// The byte-level readers against the general ways of doing the same.
 'use strict';
 
 const fs = require('node:fs');
@@ -7,12 +7,9 @@ const path = require('node:path');
 const fc = require('fast-check');
 const Papa = require('papaparse');
 
-const { viewOf } = require('../../dist/api/views');
-const { fieldWriter } = require('../../dist/codec/field-writers');
-const { CellWriter } = require('../../dist/transfer/import/cell-writer');
 const { CsvRows } = require('../../dist/transfer/input/csv-rows');
 const { JsonRows } = require('../../dist/transfer/input/json-rows');
-const { database, scratchDir } = require('../support/scratch');
+const { scratchDir } = require('../support/scratch');
 
 const textOf = (units, maxLength = 6) => fc.string({ unit: fc.constantFrom(...units), maxLength });
 const TEXT = textOf(['a', '1', ' ', '"', ',', ';', '\t', '\n', '\r', '\\', 'é', '😀', '{', ']']);
@@ -117,48 +114,4 @@ test('JSON is read as JSON.parse reads it', () => {
     ),
     { numRuns: 300 },
   );
-});
-
-test('a plain value gets the bytes that the API would write', () => {
-  const fields = [
-    { name: 'C', type: 'C', length: 4 },
-    { name: 'N', type: 'N', length: 3 },
-    { name: 'P', type: 'N', length: 5, decimals: 2 },
-    { name: 'D', type: 'D' },
-    { name: 'L', type: 'L' },
-  ];
-  const { schema, writer, encoding } = viewOf(database().create('t', { fields })).core;
-  const date = fc.tuple(
-    fc.constantFrom('0000', '1900', '2024'),
-    fc.integer({ min: 0, max: 13 }),
-    fc.integer({ min: 27, max: 32 }),
-  );
-  const texts = fc.oneof(
-    textOf(['0', '1', '9', '.', '-', 'é']),
-    date.map(([year, month, day]) => `${year}-${String(month).padStart(2, '0')}-${day}`),
-    fc.constantFrom('true', 'false', 'tru'),
-  );
-  const plain = new Set();
-  fc.assert(
-    fc.property(texts, (text) => {
-      for (const field of schema.fields) {
-        const read = () => (field.type === 'L' ? JSON.parse(text) : text);
-        const cell = new CellWriter(
-          0,
-          field,
-          { read, pointed: true },
-          fieldWriter(field, { encoding }),
-        );
-        const [quick, general] = [Buffer.from(writer.blank), Buffer.from(writer.blank)];
-        const bytes = Buffer.from(text);
-        if (cell.writePlain(bytes, 0, bytes.length, quick, 0)) {
-          plain.add(field.name);
-          cell.writeText(text, general, 0);
-        }
-        expect(quick.toString('latin1')).toBe(general.toString('latin1'));
-      }
-    }),
-    { numRuns: 1500 },
-  );
-  expect(plain.size).toBe(fields.length);
 });

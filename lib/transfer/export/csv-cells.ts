@@ -43,6 +43,7 @@ export class CsvCells {
 
   cell(value: Value, column: Column): string {
     const text = this.#guard(value, column);
+    if (column.kind !== 'text') return text;
     const plain = !/["\r\n\uFEFF]|^\s|\s$/.test(text) && !text.includes(this.#config.delimiter);
     return plain ? text : Papa.unparse([[text]], this.#config);
   }

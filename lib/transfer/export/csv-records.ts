@@ -1,74 +1,51 @@
 // Stored records as CSV, from bytes to bytes. A value that is not plain goes by way of CsvCells.
 
-import { BYTES, byteSet, FALSE, isDateAt, plainNumberPoint, TRUE } from '../ascii';
+import { cellOf } from '../../codec/cells';
+import { tablesOf } from '../../codec/code-tables';
+import { variableLength } from '../../codec/field-readers';
+import type { Storage } from '../../codec/schema';
+import { BYTES } from '../ascii';
 import type { Output } from '../output';
 import type { Batch, Column, Part } from './columns';
-import { type CsvCells, type CsvOptions, FORMULA_STARTS } from './csv-cells';
+import type { CsvCells, CsvOptions } from './csv-cells';
+import {
+  callsFor,
+  NOT_PLAIN,
+  writeDate,
+  writeDateTime,
+  writeLogical,
+  writeNumber,
+  writeText,
+  writeUnits,
+} from './csv-values';
 
-const { DASH, LF, QUOTE, SPACE, LETTER_F, LETTER_T } = BYTES;
+const { LF, QUOTE } = BYTES;
 const BLOCK_SIZE = 2 ** 20;
-const NOT_PLAIN = -1;
-const STARTS = byteSet(` ${FORMULA_STARTS}`);
 
 const TEXT = 1;
 const NUMBER = 2;
 const DATE = 3;
 const LOGICAL = 4;
-const WAYS: Partial<Record<string, number>> = {
+const VARCHAR = 5;
+const UNITS = 6;
+const DATE_TIME = 7;
+const WAYS: Partial<Record<Storage, number>> = {
   text: TEXT,
   number: NUMBER,
   date: DATE,
   logical: LOGICAL,
+  varchar: VARCHAR,
+  integer: UNITS,
+  currency: UNITS,
+  dateTime: DATE_TIME,
 };
+const PLAN_STEP = 5;
 
-/** What a byte of text can call for. */
-const QUOTES = 1;
-const DECODING = 2;
-
-function copy(bytes: Uint8Array, start: number, end: number, out: Buffer, p: number): number {
-  while (start < end) out[p++] = bytes[start++]!;
-  return p;
-}
-
-function writeText(
-  bytes: Buffer,
-  start: number,
-  end: number,
-  out: Buffer,
-  p: number,
-  calls: Uint8Array,
-): number {
-  while (end > start && (bytes[end - 1]! | SPACE) === SPACE) end--;
-  if (end === start) return p;
-  let needs = STARTS[bytes[start]!]! * DECODING;
-  let to = p;
-  for (let i = start; i < end; i++) needs |= calls[(out[to++] = bytes[i]!)]!;
-  if (needs !== QUOTES) return needs === 0 ? to : NOT_PLAIN;
-  out[p++] = QUOTE;
-  for (let i = start; i < end; i++) if ((out[p++] = bytes[i]!) === QUOTE) out[p++] = QUOTE;
-  out[p++] = QUOTE;
-  return p;
-}
-
-function writeNumber(bytes: Buffer, start: number, end: number, out: Buffer, p: number): number {
-  while (start < end && bytes[start] === SPACE) start++;
-  return start === end || plainNumberPoint(bytes, start, end) >= 0
-    ? copy(bytes, start, end, out, p)
-    : NOT_PLAIN;
-}
-
-function writeDate(bytes: Buffer, start: number, out: Buffer, p: number): number {
-  if (!isDateAt(bytes, start, start + 4, start + 6)) return NOT_PLAIN;
-  for (let i = 0; i < 8; i++) {
-    if (i === 4 || i === 6) out[p++] = DASH;
-    out[p++] = bytes[start + i]!;
-  }
-  return p;
-}
-
-function writeLogical(letter: number, out: Buffer, p: number): number {
-  if (letter === LETTER_T) return copy(TRUE, 0, TRUE.length, out, p);
-  return letter === LETTER_F ? copy(FALSE, 0, FALSE.length, out, p) : NOT_PLAIN;
+/** Gives the table that decodes a part's text. It is made when first needed. */
+function charactersOf({ read }: Part): (() => Uint16Array) | undefined {
+  const encoding = cellOf(read)?.encoding;
+  let characters: Uint16Array | undefined;
+  return encoding && (() => (characters ??= tablesOf(encoding).characters));
 }
 
 export class CsvRecords {
@@ -77,8 +54,9 @@ export class CsvRecords {
   readonly #cells: CsvCells;
   readonly #output: Output;
   readonly #delimiter: number;
-  readonly #calls = new Uint8Array(256).fill(DECODING, 128);
-  /** For each part: its way, offset and length. */
+  readonly #calls: Uint8Array;
+  readonly #characters: readonly ReturnType<typeof charactersOf>[];
+  /** For each part: its way, offset and length, and its NULL bit's offset and mask. */
   readonly #plan: Int32Array;
   /** A block, and room for any row's plain values behind it. */
   readonly #out: Buffer;
@@ -95,17 +73,15 @@ export class CsvRecords {
     this.#cells = cells;
     this.#output = output;
     this.#delimiter = delimiter.charCodeAt(0);
-    this.#calls[BYTES.TAB] = DECODING;
-    for (const byte of Buffer.from(`"\r\n${delimiter.replace('\t', '')}`))
-      this.#calls[byte] = QUOTES;
+    this.#calls = callsFor(delimiter);
+    this.#characters = parts.map(charactersOf);
     this.#plan = Int32Array.from(
-      parts.flatMap(({ field }) =>
-        field === undefined || field.nullBit !== undefined
-          ? [0, 0, 0]
-          : [WAYS[field.storage] ?? 0, field.offset, field.length],
-      ),
+      parts.flatMap(({ field }) => [
+        ...(field ? [WAYS[field.storage] ?? 0, field.offset, field.length] : [0, 0, 0]),
+        ...[field?.nullBit?.offset ?? 0, field?.nullBit?.mask ?? 0],
+      ]),
     );
-    const room = parts.reduce((sum, { field }) => sum + 2 * (field?.length ?? 0) + 8, 0);
+    const room = parts.reduce((sum, { field }) => sum + 3 * (field?.length ?? 0) + 8, 0);
     this.#out = Buffer.allocUnsafe(BLOCK_SIZE + room);
   }
 
@@ -113,23 +89,29 @@ export class CsvRecords {
     const out = this.#out;
     const plan = this.#plan;
     const calls = this.#calls;
+    const characters = this.#characters;
     const delimiter = this.#delimiter;
     const length = bytes.length / recnos.length;
     let p = 0;
     for (let row = 0, at = 0; row < recnos.length; row++, at += length) {
       let blank = true;
-      for (let i = 0; i < plan.length; i += 3) {
+      for (let i = 0, part = 0; i < plan.length; i += PLAN_STEP, part++) {
         const way = plan[i];
         const start = at + plan[i + 1]!;
-        const end = start + plan[i + 2]!;
+        let end = start + plan[i + 2]!;
+        if (way === VARCHAR) end = start + variableLength(this.#parts[part]!.field!, bytes, at);
         let next = NOT_PLAIN;
-        if (way === TEXT) next = writeText(bytes, start, end, out, p, calls);
+        if ((bytes[at + plan[i + 3]!]! & plan[i + 4]!) !== 0) next = p;
+        else if (way === TEXT || way === VARCHAR)
+          next = writeText(bytes, start, end, out, p, calls, characters[part]);
         else if (way === NUMBER) next = writeNumber(bytes, start, end, out, p);
         else if (way === DATE) next = writeDate(bytes, start, out, p);
         else if (way === LOGICAL) next = writeLogical(bytes[start]!, out, p);
+        else if (way === UNITS) next = writeUnits(bytes, start, end, out, p);
+        else if (way === DATE_TIME) next = writeDateTime(bytes, start, out, p);
         if (next === NOT_PLAIN) {
-          const value = this.#parts[i / 3]!.read(bytes, at, recnos[row]!);
-          const cell = this.#cells.cell(value, this.#columns[i / 3]!);
+          const value = this.#parts[part]!.read(bytes, at, recnos[row]!);
+          const cell = this.#cells.cell(value, this.#columns[part]!);
           if (cell !== '') blank = false;
           p = this.#add(cell, p);
         } else {

@@ -2,7 +2,7 @@
 
 import { hasCode } from '../../base/errors';
 import { show } from '../../base/wording';
-import { fieldWriter } from '../../codec/field-writers';
+
 import { MemoPack } from '../../codec/memo-pack';
 import { DELETED_MARK } from '../../codec/row-reader';
 import { foldName } from '../../codec/schema';
@@ -53,7 +53,7 @@ function writersFor(
     const field = schema.get(names.get(column));
     const conversion = conversionFor(survey, column, field);
     noteRespelling(column, conversion, note);
-    return new CellWriter(column.index, field, conversion, fieldWriter(field, settings));
+    return new CellWriter(column.index, field, conversion, settings);
   });
 }
 

@@ -1,6 +1,6 @@
 // Numbers as people write them.
 
-import { formatScaled, scaleDecimal } from '../../codec/decimal';
+import { EXACT_DIGITS, formatScaled, scaleDecimal } from '../../codec/decimal';
 
 export type DecimalMark = '.' | ',';
 
@@ -58,8 +58,10 @@ export function readNumber(text: string, mark: DecimalMark): NumberReading | und
 
 /** Whether a double gives these digits back. */
 export function fitsDouble(value: string): boolean {
-  if (value.length <= 15) return true;
+  if (value.length <= EXACT_DIGITS) return true;
+  const shortest = String(Number(value));
+  if (shortest === value) return true;
   const significant = (digits: string): string =>
     digits.replace(/e.*|\D/g, '').replace(/^0+|0+$/g, '');
-  return significant(String(Number(value))) === significant(value);
+  return significant(shortest) === significant(value);
 }

@@ -1,20 +1,22 @@
 // What the first reading of a file learns about a column.
 
-import { BYTES, FALSE, isPlainDate, plainNumberPoint, spells, TRUE } from '../ascii';
+import { EXACT_DIGITS } from '../../codec/decimal';
+import { instantAt, ISO_DATE_SIZE, isIsoDate } from '../../date/digits';
+import { BYTES, plainNumberPoint, spells, withoutZeros } from '../ascii';
 import { CELL } from '../input/rows';
 import { type DateOrder, type DateRules, readDate } from './dates';
 import { readLogical } from './logicals';
 import { type DecimalMark, fitsDouble, type NumberReading, readNumber } from './numbers';
+import { RESPELT, respellDate, respellNumber } from './respelling';
 import { SerialRange } from './serial-dates';
 import { type Example, Spellings } from './spellings';
 
-const { SPACE } = BYTES;
+const { LETTER_T, LETTER_Z, SPACE } = BYTES;
 /** No number or date is longer. */
 const LONGEST_TYPED = 100;
 /** After this many values that are only text, a column is not searched for unusual spellings. */
 const PATIENCE = 200;
-/** A plain number of this many characters fits a double. */
-const SAFE_LENGTH = 15;
+const MOST_WORDS = 6;
 
 export interface ProfileRules extends DateRules {
   /** The decimal marks that the file may use. */
@@ -39,6 +41,17 @@ class Digits {
   widen(whole: number, decimals: number): void {
     if (whole > this.whole) this.whole = whole;
     if (decimals > this.decimals) this.decimals = decimals;
+  }
+
+  /** Returns false, with nothing added, unless the number is plain and nothing is new but its size. */
+  addPlain(bytes: Buffer, start: number, end: number): boolean {
+    const point = plainNumberPoint(bytes, start, end);
+    if (point < 0 || point - start > EXACT_DIGITS) return false;
+    const safe =
+      this.lossy !== undefined || withoutZeros(bytes, point, end) - start <= EXACT_DIGITS;
+    if (!safe && !fitsDouble(bytes.toString('latin1', start, end))) return false;
+    this.widen(point - start, Math.max(end - point - 1, 0));
+    return true;
   }
 
   add({ value, doubt }: NumberReading, example: Example): void {
@@ -77,6 +90,8 @@ export class Profile {
   readonly #rules: ProfileRules;
   /** Whether 1.234 can only be a fraction here. */
   #pointed: boolean;
+  /** The first few logical words, as they are written. */
+  readonly #written: Buffer[] = [];
 
   constructor(rules: ProfileRules) {
     this.#rules = rules;
@@ -95,12 +110,14 @@ export class Profile {
     while (end > start && bytes[end - 1] === SPACE) end--;
     if (end === start) return;
     if (end < whole) this.padded ??= { text: bytes.toString('utf8', start, whole), line };
+    const typed = this.text.count < PATIENCE && end - start <= LONGEST_TYPED;
     let kind = this.#plainKind(bytes, start, end, cell);
+    if (typed) kind ??= this.#familiarKind(bytes, start, end, cell);
     if (kind === undefined) {
       this.#measure(bytes, start, end);
       kind = this.text;
       if (cell === CELL.NESTED) this.nested ??= { text: bytes.toString('utf8', start, end), line };
-      else if (kind.count < PATIENCE && end - start <= LONGEST_TYPED)
+      else if (typed)
         kind = this.#spelledKind({ text: bytes.toString('utf8', start, end), line }, cell);
     } else {
       this.#widen(end - start, end - start, end - start);
@@ -112,9 +129,9 @@ export class Profile {
 
   /** Most values are written in the one plain way, and are known by their bytes. */
   #plainKind(bytes: Buffer, start: number, end: number, cell: number): Kind | undefined {
-    if (isPlainDate(bytes, start, end)) return this.date;
+    if (isIsoDate(bytes, start, end)) return this.date;
     if (cell === CELL.STRING) return undefined;
-    const point = end - start <= SAFE_LENGTH ? plainNumberPoint(bytes, start, end) : -1;
+    const point = end - start <= EXACT_DIGITS ? plainNumberPoint(bytes, start, end) : -1;
     if (point === end) {
       this.digits['.'].widen(end - start, 0);
       this.digits[','].widen(end - start, 0);
@@ -124,10 +141,33 @@ export class Profile {
       this.digits['.'].widen(point - start, end - point - 1);
       return this.number;
     }
-    const known = this.logical.count > 0 && (this.words.has('true') || this.words.has('false'));
-    return known && (spells(bytes, start, end, TRUE) || spells(bytes, start, end, FALSE))
-      ? this.logical
-      : undefined;
+    const written = this.#written;
+    for (let i = 0; i < written.length; i++)
+      if (spells(bytes, start, end, written[i]!)) return this.logical;
+    return undefined;
+  }
+
+  /** Others are known by their bytes once the column has shown what their spelling means. */
+  #familiarKind(bytes: Buffer, start: number, end: number, cell: number): Kind | undefined {
+    if (this.date.count > 0 && this.#isFamiliarDate(bytes, start, end)) return this.date;
+    if (cell === CELL.STRING || this.number.count === 0) return undefined;
+    if (this.#pointed && this.digits['.'].addPlain(bytes, start, end)) return this.number;
+    const mark = this.marks.settled;
+    if (mark === undefined) return undefined;
+    const digits = this.digits[mark];
+    const size = respellNumber(bytes, start, end, mark);
+    const doubtful = mark === ',' && size < end - start && !digits.doubts.has('points');
+    return !doubtful && digits.addPlain(RESPELT, 0, size) ? this.number : undefined;
+  }
+
+  #isFamiliarDate(bytes: Buffer, start: number, end: number): boolean {
+    if (bytes[end - 1] === LETTER_Z) return false;
+    const { settled, respelt } = this.orders;
+    const timed = this.timed !== undefined;
+    if (timed && instantAt(bytes, start, end) > 0)
+      return respelt !== undefined || bytes[start + ISO_DATE_SIZE] === LETTER_T;
+    const size = settled === undefined ? 0 : respellDate(bytes, start, end, settled);
+    return (timed || size === ISO_DATE_SIZE) && instantAt(RESPELT, 0, size) > 0;
   }
 
   #spelledKind(example: Example, cell: number): Kind {
@@ -135,6 +175,8 @@ export class Profile {
       const word = example.text.trim().toLowerCase();
       if (readLogical(word) !== undefined && !/\d/.test(word)) {
         this.words.add(word);
+        if (this.#written.length < MOST_WORDS && word.length === Buffer.byteLength(example.text))
+          this.#written.push(Buffer.from(example.text));
         return this.logical;
       }
       if (this.#addNumber(example, cell)) return this.number;

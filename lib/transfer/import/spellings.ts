@@ -16,6 +16,9 @@ export class Spellings<Style> {
   /** The first value that is not written as it will be read back. */
   respelt: Example | undefined;
 
+  /** The first style that was proved, once no more values in that style can show anything new. */
+  settled: Style | undefined;
+
   constructor(styles: readonly Style[]) {
     this.styles = styles;
   }
@@ -29,6 +32,7 @@ export class Spellings<Style> {
     }
     if (values.some((value) => value !== values[0])) this.ambiguous ??= example;
     if (!values.some((value) => value.startsWith(example.text))) this.respelt ??= example;
+    if (this.respelt !== undefined) this.settled ??= [...this.proofs.keys()][0];
   }
 }
 

@@ -3,9 +3,9 @@
 import { XbaseError } from '../../base/errors';
 import { show } from '../../base/wording';
 import type { Field } from '../../codec/schema';
-import { readDate } from './dates';
+import { type DateOrder, readDate } from './dates';
 import { readLogical } from './logicals';
-import { fitsDouble, readNumber } from './numbers';
+import { type DecimalMark, fitsDouble, readNumber } from './numbers';
 import { readSerial } from './serial-dates';
 import { agreed, type Example } from './spellings';
 import { marksOf, ordersOf } from './styles';
@@ -16,8 +16,9 @@ const SERIAL = /^\s*\d{5}(?:[.,]\d+)?\s*$/;
 export interface Conversion {
   /** Null for a blank. @throws {@link XbaseError} `INVALID_VALUE` */
   readonly read: (text: string) => string | boolean | Buffer | null;
-  /** Whether a point in a number is surely its decimal mark. */
-  readonly pointed?: boolean;
+  /** The decimal mark of a number and the order of a date, where there is no doubt of them. */
+  readonly mark?: DecimalMark | undefined;
+  readonly order?: DateOrder | undefined;
   /** A value that will not read back as it was written. */
   readonly respelt?: Example | undefined;
   /** A sentence on how to have it read in another way. */
@@ -46,6 +47,10 @@ const toBytes = typed('base64.', (text) => {
   return bytes.toString('base64') === text ? bytes : undefined;
 });
 
+function onlyOf<Style>(styles: readonly Style[]): Style | undefined {
+  return styles.length === 1 ? styles[0] : undefined;
+}
+
 function numbers(survey: Survey, column: Column, { storage }: Field): Conversion {
   const marks = marksOf(survey, column);
   const what = storage === 'double' ? 'a number that a double can hold.' : 'a number.';
@@ -54,7 +59,7 @@ function numbers(survey: Survey, column: Column, { storage }: Field): Conversion
     return value === undefined || storage !== 'double' || fitsDouble(value) ? value : undefined;
   });
   const { respelt, ambiguous } = column.profile.marks;
-  return { read, pointed: !marks.includes(','), respelt: respelt ?? ambiguous };
+  return { read, mark: onlyOf(marks), respelt: respelt ?? ambiguous };
 }
 
 /** Reads the column's numbers as dates. Undefined for any other text. */
@@ -93,7 +98,12 @@ function dates(survey: Survey, column: Column): Conversion {
   const { respelt } = column.profile.orders;
   const { epoch } = survey.rules;
   const advice = `Two digits mean a year from ${epoch} to ${epoch + 99}, unless --epoch moves that.`;
-  return { read, respelt, advice: /\d{4}/.test(respelt?.text ?? '') ? undefined : advice };
+  return {
+    read,
+    order: onlyOf(orders),
+    respelt,
+    advice: /\d{4}/.test(respelt?.text ?? '') ? undefined : advice,
+  };
 }
 
 export function conversionFor(survey: Survey, column: Column, field: Field): Conversion {
