@@ -6,6 +6,10 @@ namespace {
 constexpr size_t kWindowBytes = CachedFile::kLargeTransfer;
 // With wider steps than this, too few memos would share a window.
 constexpr uint64_t kWidestStep = kWindowBytes / 16;
+// A call of the system takes as long as to copy about this much.
+constexpr size_t kCallBytes = 4096;
+// What a read earns without a window, so that one is tried again now and then.
+constexpr size_t kRetryBytes = kWindowBytes / 512;
 
 }  // namespace
 
@@ -27,8 +31,12 @@ size_t MemoSource::Read(uint64_t offset, MutableBytes out) {
   if (!sweep_limit_) return file_.Read(offset, out);
   const bool near = last_offset_ && offset > *last_offset_ && offset - *last_offset_ <= kWidestStep;
   last_offset_ = offset;
-  if (!Holds(offset, out.size())) {
-    if (!near || out.size() > kWindowBytes) return file_.Read(offset, out);
+  const bool held_already = Holds(offset, out.size());
+  credit_ = std::min(credit_ + (held_already ? kCallBytes : kRetryBytes), kMostCredit);
+  if (!held_already) {
+    if (!near || out.size() > kWindowBytes || credit_ < kWindowBytes)
+      return file_.Read(offset, out);
+    credit_ -= kWindowBytes;
     window_.resize(kWindowBytes);
     filled_ = 0;
     start_ = offset;

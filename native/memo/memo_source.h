@@ -34,11 +34,15 @@ class MemoSource {
   size_t Read(uint64_t offset, MutableBytes out);
 
  private:
+  static constexpr size_t kMostCredit = 4 * CachedFile::kLargeTransfer;
+
   bool Holds(uint64_t offset, size_t size) const;
 
   CachedFile& file_;
   std::optional<size_t> sweep_limit_;  // Set while a sweep lasts.
   std::optional<uint64_t> last_offset_;
+  // Bytes that windows may still read. Only those that serve many memos earn back what they cost.
+  size_t credit_ = kMostCredit;
   // The first `filled_` bytes of `window_` are those of the file from `start_` on.
   Buffer window_;
   uint64_t start_ = 0;

@@ -52,7 +52,7 @@ TEST_CASE("A memo that is rewritten between any two reads of its file comes whol
     Buffer text(5000, 'a');
     const uint32_t block = memos->Write(0, {text});
     const uint64_t start = uint64_t{block} * 512 + (format == MemoFormat::kDbt3 ? 0 : 8);
-    files.before_read = [&] {
+    files.before_read = [&](size_t) {
       std::ranges::fill(text, static_cast<uint8_t>(text[0] + 1));
       file.Write(start, text);
     };
@@ -75,6 +75,38 @@ TEST_CASE("An FPT memo keeps its kind, and a false length allocates nothing") {
   CHECK_THROWS_AS(memos->Read(block, read), Error);
   CHECK(read.capacity() < 4096);
   CHECK(memos->Write(block, {AsBytes("new")}) == block + 1);
+}
+
+TEST_CASE("A sweep reads much at once only while that serves many memos") {
+  constexpr size_t kRecords = 5000;
+  test::MemoryFiles files;
+  PageCache cache(0);
+  CachedFile file(cache, files.Open("m", {true, os::Sharing::kExclusive, true}));
+  const std::unique_ptr<MemoFile> memos = MemoFile::Create(MemoFormat::kFpt, file, 64, "TABLE");
+  const Buffer text(100, 'a');
+  const std::vector<uint32_t> blocks = memos->Append(std::vector<Memo>(2 * kRecords, {text}));
+  size_t reads = 0;
+  size_t bytes = 0;
+  files.before_read = [&](size_t size) {
+    ++reads;
+    bytes += size;
+  };
+  // Each record has two memos, side by side.
+  const auto sweep = [&](size_t step) {
+    reads = bytes = 0;
+    const MemoSource::Sweep lasting(memos->source(), 1000);
+    Buffer read;
+    size_t wrong = 0;
+    for (size_t i = 0; i < 2 * kRecords; ++i) {
+      memos->Read(blocks[i / 2 * step % kRecords * 2 + i % 2], read);
+      wrong += read == text ? 0 : 1;
+    }
+    CHECK(wrong == 0);
+  };
+  sweep(1237);
+  CHECK(bytes < 2 * kRecords * 1024);
+  sweep(1);
+  CHECK(reads < kRecords / 5);
 }
 
 }  // namespace

@@ -26,7 +26,7 @@ class MemoryFiles final : public os::FileSystem {
 
   // Called before each change and each sync. If it throws, a write has stored its first half.
   std::function<void(Step, const std::string& path)> before;
-  std::function<void()> before_read;
+  std::function<void(size_t size)> before_read;
 
   // Makes or replaces a file, durably.
   void Put(const std::string& path, Bytes bytes) {
@@ -157,7 +157,7 @@ class MemoryFiles final : public os::FileSystem {
     const std::string& path() const override { return path_; }
 
     size_t Read(uint64_t offset, MutableBytes out) override {
-      if (files_.before_read) files_.before_read();
+      if (files_.before_read) files_.before_read(out.size());
       const std::lock_guard guard(mutex_);
       if (offset >= Size()) return 0;
       const size_t size = std::min<uint64_t>(out.size(), Size() - offset);
