@@ -57,8 +57,15 @@ struct Scaled {
   int places = 0;
 };
 
-// The shortest decimal that reads back as `magnitude`, which is finite.
+// The shortest decimal that reads back as `magnitude`, which is finite. Zeros may follow it.
 Scaled Shortest(double magnitude) {
+  // Two decimals of up to 15 digits never read as the same double.
+  constexpr int kUsualPlaces = 4;
+  if (magnitude < kPowersOfTen[kExactDigits - kUsualPlaces]) {
+    const auto units = static_cast<int64_t>(ToRound(magnitude * kPowersOfTen[kUsualPlaces]));
+    if (static_cast<double>(units) / kPowersOfTen[kUsualPlaces] == magnitude)
+      return {static_cast<uint64_t>(units), kUsualPlaces};
+  }
   std::array<char, 32> text{};
   const char* const end = std::to_chars(text.data(), text.data() + text.size(), magnitude,
                                         std::chars_format::scientific)

@@ -120,7 +120,8 @@ void TextEncoder::Narrow(Text text, uint8_t* out) const {
   }
   for (size_t i = 0; i < text.size(); ++i) {
     const uint16_t code = codes[text[i]];
-    out[i] = static_cast<uint8_t>(code < 256 ? code : 0);
+    // A product, since a branch here could not be predicted.
+    out[i] = static_cast<uint8_t>(code * static_cast<unsigned>(code < 256));
   }
 }
 
