@@ -61,14 +61,17 @@ function sumOfFinds(ids, find) {
   return sum;
 }
 
+function timeWrite(time, name, table, work) {
+  return time(name, () => {
+    work();
+    table.flush();
+  });
+}
+
 async function runXbasedb({ count, dir, time, record }, dialect) {
   const { rows, ids, updates, range } = makeWork(count);
   const db = new Database(dir, { access: 'exclusive', dialect, cache: { memory: 512 * 2 ** 20 } });
-  const write = (name, table, work) =>
-    time(name, () => {
-      work();
-      table.flush();
-    });
+  const write = (...phase) => timeWrite(time, ...phase);
 
   const table = db.create('people', { fields: FIELDS });
   await write(PHASES.append, table, () => table.appendMany(rows));
@@ -141,4 +144,4 @@ async function runSqlite({ count, dir, time, record }) {
   db.close();
 }
 
-module.exports = { PHASES, runSqlite, runXbasedb };
+module.exports = { PHASES, runSqlite, runXbasedb, timeWrite };

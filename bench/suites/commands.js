@@ -14,18 +14,34 @@ const PEAK_MEMORY = path.join(__dirname, '../peak-memory.js');
 const [IMPORT, EXPORT] = ['import, 3 tags', 'export as CSV'];
 const [PIPED, PARQUET, REINDEX] = ['import from a pipe', 'export as Parquet', 'reindex'];
 
+const SPELT = 'import, with decimal commas and time stamps';
+
+const plainLine = ({ ID, NAME, CITY, AMOUNT, BORN, ACTIVE }) =>
+  [ID, NAME, CITY, AMOUNT.toFixed(2), BORN, ACTIVE].join();
+
+/** As a German spreadsheet writes it. */
+const speltLine = ({ ID, NAME, CITY, AMOUNT, BORN, ACTIVE }) =>
+  [
+    ID,
+    NAME,
+    CITY,
+    AMOUNT.toFixed(2).replace('.', ','),
+    `${BORN.split('-').reverse().join('.')} 12:34`,
+    ACTIVE ? 'WAHR' : 'FALSCH',
+  ].join(';');
+
 /** Writes the workload as CSV, and returns the file's digest. An export must have the same. */
-function writeCsv(file, count) {
+function writeCsv(file, count, lineOf = plainLine, delimiter = ',') {
   const digest = crypto.createHash('sha1');
   const fd = fs.openSync(file, 'w');
-  let text = `${FIELDS.map(({ name }) => name)}\n`;
+  let text = `${FIELDS.map(({ name }) => name).join(delimiter)}\n`;
   const flush = () => {
     fs.writeFileSync(fd, text);
     digest.update(text);
     text = '';
   };
-  for (const { ID, NAME, CITY, AMOUNT, BORN, ACTIVE } of generateRows(count)) {
-    text += `${ID},${NAME},${CITY},${AMOUNT.toFixed(2)},${BORN},${ACTIVE}\n`;
+  for (const row of generateRows(count)) {
+    text += `${lineOf(row)}\n`;
     if (text.length > 2 ** 20) flush();
   }
   flush();
@@ -44,12 +60,14 @@ async function run(dir, program, args, input) {
   const out = fs.openSync(path.join(dir, 'out.txt'), 'w');
   const child = spawn(program, args, {
     cwd: dir,
-    stdio: [input ? 'pipe' : 'ignore', out, 'inherit'],
+    stdio: [input ? 'pipe' : 'ignore', out, 'pipe'],
   });
+  let said = '';
+  child.stderr.on('data', (text) => (said += text));
   if (input) fs.createReadStream(input).pipe(child.stdin);
   const [status] = await once(child, 'close');
   fs.closeSync(out);
-  if (status !== 0) throw new Error(`${program} ${args.join(' ')} ended with ${status}.`);
+  if (status !== 0) throw new Error(`${program} ${args.join(' ')} ended with ${status}.\n${said}`);
 }
 
 async function xbasedb({ count, dir, time, record }, everything = true) {
@@ -67,6 +85,8 @@ async function xbasedb({ count, dir, time, record }, everything = true) {
   if (!everything) return;
   await command(PIPED, ['import', '-', 'people.dbf', '--force', ...tags], csv);
   await command(PARQUET, ['export', 'people.dbf', '--format', 'parquet']);
+  writeCsv(csv, count, speltLine, ';');
+  await command(SPELT, ['import', csv, 'spelt.dbf', ...tags]);
 }
 
 async function sqlite3({ count, dir, time }) {
@@ -77,6 +97,11 @@ async function sqlite3({ count, dir, time }) {
     shell('.headers on', '.mode csv', '.separator , "\\n"', 'SELECT * FROM people'),
   );
   await assertDigest(path.join(dir, 'out.txt'), digest);
+  fs.rmSync(path.join(dir, 'people.sqlite'));
+  writeCsv(path.join(dir, 'people.csv'), count, speltLine, ';');
+  await time(SPELT, () =>
+    shell('.mode csv', '.separator ;', '.import people.csv people', SQLITE_INDEXES),
+  );
 }
 
 module.exports = {
@@ -89,6 +114,7 @@ module.exports = {
   phases: [
     { name: IMPORT, against: 'sqlite3', target: 2.5 },
     { name: PIPED, against: 'sqlite3', againstMeasure: IMPORT },
+    { name: SPELT, against: 'sqlite3' },
     { name: EXPORT, against: 'sqlite3', target: 1 },
     ...[IMPORT, PIPED, EXPORT, PARQUET, REINDEX].map((name) => ({
       name: `${name}: memory`,

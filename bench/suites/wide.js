@@ -2,6 +2,7 @@
 'use strict';
 
 const { Database } = require('../..');
+const { PHASES, timeWrite } = require('../phases');
 const { openSqlite, seeded, word } = require('../workload');
 
 const KINDS = [
@@ -32,7 +33,17 @@ const COLUMNS = Array.from({ length: 60 }, (_, i) => ({
   name: `F${i}`,
   ...(i < 58 ? KINDS[i % KINDS.length] : MEMO),
 }));
-const [APPEND, BUILD, SCAN] = ['Append, no tags', 'Build 3 tags', 'Scan, every field'];
+const FIELDS = COLUMNS.map(({ name, field }) => ({ name, ...field }));
+const TAGS = ['F1', 'UPPER(F0)', 'F2+DTOS(F4)'].map((expression, i) => ({
+  name: `T${i}`,
+  expression,
+}));
+const SQLITE_INDEXES = ['F1', 'upper(F0)', 'F2, F4']
+  .map((key, i) => `CREATE INDEX t${i} ON wide (${key})`)
+  .join(';');
+const COUNTED = ['F6 > 5000', 'F3 < 50000'];
+/** A hundredth of the values of F1. */
+const RANGE = [5000, 5200];
 
 /** Through JSON, so that the rows are laid out as a program's own object literals would be. */
 function makeRows(count) {
@@ -44,67 +55,126 @@ function makeRows(count) {
   return Array.from({ length: count / 10 }, row);
 }
 
+function makeWork(count) {
+  const rows = makeRows(count);
+  const random = seeded(4);
+  return {
+    rows,
+    keys: Array.from({ length: rows.length / 5 }, () => rows[random(rows.length)].F1),
+    updates: Array.from({ length: rows.length / 10 }, () => ({
+      recno: 1 + random(rows.length),
+      F0: KINDS[0].make(random),
+    })),
+  };
+}
+
+function addRow(sum, { F0, F1, F53, F57, F58, F59 }) {
+  return (
+    (sum +
+      F0.charCodeAt(0) +
+      Math.round(F1 * 100) +
+      F53 +
+      F57.length +
+      F58.length +
+      F59.charCodeAt(2)) |
+    0
+  );
+}
+
 function checksum(rows) {
   let sum = 0;
-  for (const row of rows)
-    sum =
-      (sum +
-        row.F0.charCodeAt(0) +
-        Math.round(row.F1 * 100) +
-        row.F53 +
-        row.F57.length +
-        row.F58.length +
-        row.F59.charCodeAt(2)) |
-      0;
+  for (const row of rows) sum = addRow(sum, row);
   return sum;
 }
 
-async function xbasedb({ count, dir, time }) {
-  const rows = makeRows(count);
-  const db = new Database(dir, { access: 'exclusive' });
-  const table = db.create('wide', {
-    fields: COLUMNS.map(({ name, field }) => ({ name, ...field })),
-  });
-  await time(APPEND, () => {
-    table.appendMany(rows);
-    table.flush();
-  });
-  await time(BUILD, () => {
-    table.createTags(
-      ['F1', 'UPPER(F0)', 'F2+DTOS(F4)'].map((expression, i) => ({ name: `T${i}`, expression })),
-    );
-    table.flush();
-  });
+async function xbasedb({ count, dir, time, record }) {
+  const { rows, keys, updates } = makeWork(count);
+  const { length } = rows;
+  const db = new Database(dir, { access: 'exclusive', cache: { memory: 512 * 2 ** 20 } });
+  const table = db.create('wide', { fields: FIELDS });
+  await timeWrite(time, PHASES.append, table, () => table.appendMany(rows));
+  await timeWrite(time, PHASES.build, table, () => table.createTags(TAGS));
+  const live = db.create('live', { fields: FIELDS, tags: TAGS });
+  await timeWrite(time, PHASES.live, live, () => live.appendMany(rows));
+  live.close();
   rows.length = 0;
-  await time(SCAN, () => checksum(table.rows()));
+
+  const where = (...condition) => table.query().where(...condition);
+  await time(PHASES.scan, () => checksum(table.rows()));
+  await time(PHASES.ordered, () => checksum(table.rows({ tag: 'T1' })));
+  await time(PHASES.seek, () => keys.reduce((sum, key) => addRow(sum, table.find('T0', key)), 0));
+  await time(PHASES.count, () => where(COUNTED.join(' .AND. ')).count());
+  await time(PHASES.range, () => checksum(where('F1 >= ? .AND. F1 <= ?', ...RANGE).rows()));
+  await timeWrite(time, PHASES.update, table, () => {
+    for (const { recno, F0 } of updates) table.update(recno, { F0 });
+  });
+  const deleting = await timeWrite(time, PHASES.delete, table, () => {
+    for (let recno = 10; recno <= length; recno += 10) table.delete(recno);
+  });
+  record(
+    PHASES.pack,
+    deleting + (await timeWrite(time, PHASES.packAlone, table, () => table.pack())),
+  );
+  record('At the end', 0, checksum(table.rows()));
   db.close();
 }
 
-async function sqlite({ count, dir, time }) {
-  const rows = makeRows(count);
-  const db = openSqlite(dir).exec(
-    `CREATE TABLE wide (${COLUMNS.map(({ name, sql }) => `${name} ${sql}`)})`,
-  );
-  const insert = db.prepare(`INSERT INTO wide VALUES (${COLUMNS.map(() => '?')})`);
+async function sqlite({ count, dir, time, record }) {
+  const { rows, keys, updates } = makeWork(count);
+  const create = (name) =>
+    openSqlite(dir, name).exec(
+      `CREATE TABLE wide (${COLUMNS.map(({ name, sql }) => `${name} ${sql}`)})`,
+    );
+  const inserter = (into) => {
+    const insert = into.prepare(`INSERT INTO wide VALUES (${COLUMNS.map(() => '?')})`);
+    return into.transaction(() => rows.forEach((row) => insert.run(Object.values(row))));
+  };
+  const db = create('wide');
+  await time(PHASES.append, inserter(db));
   await time(
-    APPEND,
-    db.transaction(() => rows.forEach((row) => insert.run(Object.values(row)))),
+    PHASES.build,
+    db.transaction(() => void db.exec(SQLITE_INDEXES)),
   );
-  await time(
-    BUILD,
-    db.transaction(() =>
-      ['F1', 'upper(F0)', 'F2, F4'].forEach((key, i) =>
-        db.exec(`CREATE INDEX t${i} ON wide (${key})`),
-      ),
-    ),
-  );
+  const live = create('live').exec(SQLITE_INDEXES);
+  await time(PHASES.live, inserter(live));
+  live.close();
   rows.length = 0;
-  await time(SCAN, () => checksum(db.prepare('SELECT * FROM wide').iterate()));
+
+  const select = (rest) => db.prepare(`SELECT * FROM wide ${rest}`);
+  const byKey = select('WHERE F1 = ?');
+  const update = db.prepare('UPDATE wide SET F0 = ? WHERE rowid = ?');
+  await time(PHASES.scan, () => checksum(select('').iterate()));
+  await time(PHASES.ordered, () => checksum(select('ORDER BY upper(F0)').iterate()));
+  await time(
+    PHASES.seek,
+    db.transaction(() => keys.reduce((sum, key) => addRow(sum, byKey.get(key)), 0)),
+  );
+  await time(PHASES.count, () =>
+    db
+      .prepare(`SELECT count(*) FROM wide WHERE ${COUNTED.join(' AND ')}`)
+      .pluck()
+      .get(),
+  );
+  await time(PHASES.range, () => checksum(select('WHERE F1 BETWEEN ? AND ?').iterate(...RANGE)));
+  await time(
+    PHASES.update,
+    db.transaction(() => {
+      for (const { recno, F0 } of updates) update.run(F0, recno);
+    }),
+  );
+  const deleting = await time(
+    PHASES.delete,
+    () => void db.exec('DELETE FROM wide WHERE rowid % 10 = 0'),
+  );
+  record(PHASES.pack, deleting + (await time(PHASES.packAlone, () => void db.exec('VACUUM'))));
+  record('At the end', 0, checksum(select('').iterate()));
   db.close();
 }
 
 module.exports = {
   title: '60 fields with two memos and non-ASCII text, a tenth as many rows',
   engines: { xbasedb, 'better-sqlite3': sqlite },
-  phases: [APPEND, BUILD, SCAN].map((name) => ({ name })),
+  phases: Object.values(PHASES)
+    .filter((name) => name !== PHASES.delete)
+    .map((name) => ({ name })),
 };
