@@ -45,7 +45,7 @@ export function scaleDecimal(text: string, decimals: number): Scaled | undefined
 export function scalePlain(text: string, decimals: number): number {
   const first = text.charCodeAt(0) === DASH ? 1 : 0;
   let point = text.length - 1;
-  let units = text.length > first ? 0 : NaN;
+  let units = text.length > first && text.length <= LONGEST ? 0 : NaN;
   for (let i = first; i < text.length; i++) {
     const digit = text.charCodeAt(i) - ZERO;
     if (digit >>> 0 <= 9) units = units * 10 + digit;

@@ -23,7 +23,7 @@ export function canBePlain({ fields, keys, prototype }: RowShape): boolean {
   );
 }
 
-/** Tells whether a row has no properties but these. */
+/** Tells whether a row has no properties but these, and is no collection. */
 function onlyKeys(keys: readonly string[]): (row: object) => boolean {
   const known = new Set(keys);
   // Most rows have the properties of the row before, and in the same order.
@@ -34,7 +34,7 @@ function onlyKeys(keys: readonly string[]): (row: object) => boolean {
       if (key !== last[place] && !known.has(key)) return false;
       last[place++] = key;
     }
-    return true;
+    return !(Symbol.iterator in row);
   };
 }
 
@@ -83,8 +83,6 @@ export function plainRowSource(
     ${steps.join('')}
     if (given === 0) ${giveUp}
     for (const key in row) given--;
-    if (given !== 0) {
-      if (given > 0 || !hasNoOthers(row)) ${giveUp}
-      if (row.$deleted === true) bytes[at] = ${DELETED_MARK};
-    }`;
+    if (given > 0 || (${prototype === undefined ? 'given < 0 &&' : ''} !hasNoOthers(row))) ${giveUp}
+    if (row.$deleted === true) bytes[at] = ${DELETED_MARK};`;
 }

@@ -85,7 +85,20 @@ export class RowWriter {
   readonly #schema: Schema;
   readonly #writers: FieldWriter[] = [];
 
-  constructor(schema: Schema, settings: WriteSettings) {
+  /** Whether an error would reach the caller, and whether a guessed encoding has been reported. */
+  #careful = false;
+  #reported = false;
+
+  constructor(schema: Schema, given: WriteSettings) {
+    const report = given.onNonAscii;
+    // The quick ways drop their errors, and may run ahead of a bad row. So they do not report.
+    const onNonAscii = (): void => {
+      if (this.#reported) return;
+      if (!this.#careful) throw new XbaseError('ENCODING', 'the encoding is a guess.');
+      this.#reported = true;
+      report?.();
+    };
+    const settings = { ...given, onNonAscii: report && onNonAscii };
     this.#schema = schema;
     this.blank = blankRecord(schema);
     for (const field of schema.fields) this.#writers[field.index] = fieldWriter(field, settings);
@@ -139,10 +152,13 @@ export class RowWriter {
   }
 
   #writeField(field: Field, value: unknown, bytes: Buffer, at: number, memos: MemoPack): void {
+    this.#careful = true;
     try {
       if (value !== null) this.#writers[field.index]!(value, bytes, at, memos);
     } catch (error) {
       throw located(error, `field ${field.key}`);
+    } finally {
+      this.#careful = false;
     }
   }
 

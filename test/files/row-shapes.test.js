@@ -2,7 +2,7 @@
 'use strict';
 
 const { native } = require('../../dist/native');
-const { database } = require('../support/scratch');
+const { database, poke } = require('../support/scratch');
 
 const COUNT = 900;
 const FIELDS = [
@@ -97,5 +97,60 @@ describe.each([
     const table = create();
     expect(() => table.appendMany(given(rows.with(700, row)))).toFailWith(code, 'row 701', cause);
     expect(table.recordCount).toBe(0);
+  });
+});
+
+test.each(['ID', 'id'])('$deleted may be a getter of rows with %s', (key) => {
+  class Gone {
+    [key] = 1;
+
+    get $deleted() {
+      return true;
+    }
+  }
+  const rows = make(() => () => new Gone());
+  const table = create();
+  table.appendMany(rows);
+  table.appendMany(rows.values());
+  expect([table.recordCount, stored(table)]).toEqual([2 * COUNT, []]);
+});
+
+test('a hidden property does not make up for a misspelt one', () => {
+  const odd = Object.defineProperty({ id: 1, nmae: 'x' }, 'name', { value: '' });
+  const rows = make(() => SHAPES['lower case']).with(700, odd);
+  expect(() => create().appendMany(rows)).toFailWith('UNKNOWN_FIELD', 'nmae');
+});
+
+test('an array is no row, whatever its properties', () => {
+  expect(() => create().append(Object.assign([], { ID: 1, $recno: 2 }))).toFailWith(
+    'INVALID_ARGUMENT',
+    'a row must be',
+  );
+});
+
+describe.each(['NAME', 'name'])('where the encoding is a guess, rows with %s', (key) => {
+  const LANGUAGE_AT = 29;
+  const rows = make(() => () => ({ [key]: 'é' }));
+  function open(onWarning) {
+    const db = database();
+    const created = db.create('t', { fields: FIELDS });
+    created.close();
+    poke(created.path, LANGUAGE_AT, [0]);
+    return db.open('t', { onWarning });
+  }
+
+  test('are refused if the listener throws, and stored once it has been told', () => {
+    const table = open(() => {
+      throw new Error('no guesses');
+    });
+    expect(() => table.appendMany(rows)).toThrow('no guesses');
+    expect(table.appendMany(rows)).toBe(COUNT);
+    expect([table.recordCount, table.get(COUNT).NAME]).toEqual([COUNT, 'é']);
+  });
+
+  test('bring no warning from behind a bad row', () => {
+    const table = open();
+    expect(() => table.appendMany(rows.with(0, { [key]: 'much too long' }))).toThrow('row 1 of');
+    expect(table.warnings).toEqual([]);
   });
 });

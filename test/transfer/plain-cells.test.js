@@ -67,7 +67,8 @@ function findings(rules, texts) {
   const { whole, decimals, lossy, doubts } = digits[proved[0] ?? rules.marks[0]];
   return {
     counts: [number, date, logical, text].map(({ count }) => count),
-    words: profile.words,
+    words: [...profile.words].filter((word) => !['true', 'false'].includes(word)),
+    commaDecimals: digits[','].decimals,
     timed: timed?.line,
     orders: rules.dateOrder ?? [...orders.proofs.keys()],
     marks: rules.marks.length === 1 || proved,
@@ -91,4 +92,18 @@ test.each([
     },
   );
   fc.assert(property, { numRuns: 2000 });
+});
+
+test.each([
+  ['-0.5', '1.5'],
+  ['yes', 'yes'],
+  ['1/31/2020', '1/31/2020'],
+])('after 200 texts, %s counts as text too', (text, first) => {
+  const texts = [first, ...Array(200).fill('n/a'), text, text];
+  expect(findings({ marks: ['.', ','], epoch: 1950 }, texts).counts[3]).toBe(202);
+});
+
+test('a number that either mark can read counts for both, though one is proved', () => {
+  const texts = ['1,234,567', '1,234', '1.234.567'];
+  expect(findings({ marks: ['.', ','], epoch: 1950 }, texts).commaDecimals).toBe(3);
 });

@@ -2,7 +2,7 @@
 
 import { EXACT_DIGITS } from '../../codec/decimal';
 import { instantAt, ISO_DATE_SIZE, isIsoDate } from '../../date/digits';
-import { BYTES, plainNumberPoint, spells, withoutZeros } from '../ascii';
+import { BYTES, FALSE, plainNumberPoint, spells, TRUE, withoutZeros } from '../ascii';
 import { CELL } from '../input/rows';
 import { type DateOrder, type DateRules, readDate } from './dates';
 import { readLogical } from './logicals';
@@ -11,7 +11,7 @@ import { RESPELT, respellDate, respellNumber } from './respelling';
 import { SerialRange } from './serial-dates';
 import { type Example, Spellings } from './spellings';
 
-const { LETTER_T, LETTER_Z, SPACE } = BYTES;
+const { DASH, LETTER_T, LETTER_Z, SPACE, ZERO } = BYTES;
 /** No number or date is longer. */
 const LONGEST_TYPED = 100;
 /** After this many values that are only text, a column is not searched for unusual spellings. */
@@ -131,7 +131,9 @@ export class Profile {
   #plainKind(bytes: Buffer, start: number, end: number, cell: number): Kind | undefined {
     if (isIsoDate(bytes, start, end)) return this.date;
     if (cell === CELL.STRING) return undefined;
-    const point = end - start <= EXACT_DIGITS ? plainNumberPoint(bytes, start, end) : -1;
+    const usual =
+      end - start <= EXACT_DIGITS && !(bytes[start] === DASH && bytes[start + 1] === ZERO);
+    const point = usual ? plainNumberPoint(bytes, start, end) : -1;
     if (point === end) {
       this.digits['.'].widen(end - start, 0);
       this.digits[','].widen(end - start, 0);
@@ -141,23 +143,35 @@ export class Profile {
       this.digits['.'].widen(point - start, end - point - 1);
       return this.number;
     }
-    const written = this.#written;
-    for (let i = 0; i < written.length; i++)
-      if (spells(bytes, start, end, written[i]!)) return this.logical;
-    return undefined;
+    const known = this.logical.count > 0 && (this.words.has('true') || this.words.has('false'));
+    return known && (spells(bytes, start, end, TRUE) || spells(bytes, start, end, FALSE))
+      ? this.logical
+      : undefined;
   }
 
   /** Others are known by their bytes once the column has shown what their spelling means. */
   #familiarKind(bytes: Buffer, start: number, end: number, cell: number): Kind | undefined {
     if (this.date.count > 0 && this.#isFamiliarDate(bytes, start, end)) return this.date;
-    if (cell === CELL.STRING || this.number.count === 0) return undefined;
-    if (this.#pointed && this.digits['.'].addPlain(bytes, start, end)) return this.number;
-    const mark = this.marks.settled;
-    if (mark === undefined) return undefined;
-    const digits = this.digits[mark];
-    const size = respellNumber(bytes, start, end, mark);
-    const doubtful = mark === ',' && size < end - start && !digits.doubts.has('points');
-    return !doubtful && digits.addPlain(RESPELT, 0, size) ? this.number : undefined;
+    if (cell === CELL.STRING) return undefined;
+    if (this.number.count > 0 && this.#addFamiliarNumber(bytes, start, end)) return this.number;
+    for (const word of this.#written) if (spells(bytes, start, end, word)) return this.logical;
+    return undefined;
+  }
+
+  #addFamiliarNumber(bytes: Buffer, start: number, end: number): boolean {
+    if (this.#pointed && this.digits['.'].addPlain(bytes, start, end)) return true;
+    const { settled, styles } = this.marks;
+    // Either mark can read a short number with three digits after a point or a comma.
+    const twoWays =
+      styles.length > 1 &&
+      end - start <= '-123,456'.length &&
+      end - 4 > start &&
+      bytes[end - 4]! < ZERO;
+    if (settled === undefined || twoWays) return false;
+    const digits = this.digits[settled];
+    const size = respellNumber(bytes, start, end, settled);
+    const doubtful = settled === ',' && size < end - start && !digits.doubts.has('points');
+    return !doubtful && digits.addPlain(RESPELT, 0, size);
   }
 
   #isFamiliarDate(bytes: Buffer, start: number, end: number): boolean {
