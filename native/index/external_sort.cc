@@ -12,8 +12,9 @@ constexpr size_t kBatchBytes = size_t{128} << 10;
 
 SortSpace::SortSpace(size_t item_size, uint64_t expected, size_t budget)
     : items(std::max<uint64_t>(std::min<uint64_t>((expected + 1) * item_size, budget / 2),
-                               kFewestItems * item_size)),
-      spare(items.size()) {}
+                               kFewestItems * item_size),
+            os::Memory::Pages::kSmall),
+      spare(items.size(), os::Memory::Pages::kSmall) {}
 
 ExternalSort::ExternalSort(os::FileSystem& files, size_t item_size, uint64_t expected,
                            size_t budget)

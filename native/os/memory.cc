@@ -10,7 +10,7 @@
 
 namespace xbase::os {
 
-Memory::Memory(size_t size) : size_(size) {
+Memory::Memory(size_t size, [[maybe_unused]] Pages pages) : size_(size) {
   if (size == 0) return;
 #ifdef _WIN32
   void* block = VirtualAlloc(nullptr, size, MEM_COMMIT | MEM_RESERVE, PAGE_READWRITE);
@@ -19,7 +19,7 @@ Memory::Memory(size_t size) : size_(size) {
   void* block = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (block == MAP_FAILED) throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
-  madvise(block, size, MADV_HUGEPAGE);  // Page faults would otherwise cost more than a sort.
+  if (pages == Pages::kLarge) madvise(block, size, MADV_HUGEPAGE);
 #endif
 #endif
   data_ = static_cast<uint8_t*>(block);

@@ -8,9 +8,13 @@ namespace xbase::os {
 // of it back when destroyed, which the C heap does not promise.
 class Memory {
  public:
+  // Large pages make scattered reads quicker. But a virtual machine often has to get them from its
+  // host first, which a block that is soon given back does not repay.
+  enum class Pages : uint8_t { kLarge, kSmall };
+
   Memory() = default;
   // Throws std::bad_alloc.
-  explicit Memory(size_t size);
+  explicit Memory(size_t size, Pages pages = Pages::kLarge);
   ~Memory();
 
   Memory(Memory&& other) noexcept { Swap(other); }
