@@ -11,6 +11,7 @@
 //            { name, slower } lets it take that many times as long.
 //            { name, most, unit } sets a ceiling on a recorded figure.
 //   once     Engines that are too slow to run more than once.
+//   runs     How often the others run, unless --runs says. Default 3.
 'use strict';
 
 const { fork } = require('node:child_process');
@@ -33,8 +34,9 @@ async function runTrial(suite, engine, count) {
   return results;
 }
 
-async function runSuite(name, count, runs) {
+async function runSuite(name, count, asked) {
   const suite = require(`./suites/${name}`);
+  const runs = Number(asked ?? suite.runs ?? 3);
   const trials = {};
   for (let run = 0; run < runs; run++) {
     for (const engine of Object.keys(suite.engines)) {
@@ -44,7 +46,7 @@ async function runSuite(name, count, runs) {
   }
   const figures = suite.phases.map((phase) => figureOf(phase, trials));
   const wrong = disagreements(trials);
-  console.log(`\n${suite.title}\n${formatFigures(figures)}`);
+  console.log(`\n${suite.title} (median of ${runs} alternating runs)\n${formatFigures(figures)}`);
   console.log(wrong.length === 0 ? 'Checksums agree.' : `CHECKSUMS DIFFER\n${wrong.join('\n')}`);
   if (wrong.length > 0) process.exitCode = 1;
   return figures;
@@ -55,7 +57,7 @@ async function main() {
     allowPositionals: true,
     options: {
       rows: { type: 'string', default: '1000000' },
-      runs: { type: 'string', default: '3' },
+      runs: { type: 'string' },
       json: { type: 'string' },
     },
   });
@@ -69,11 +71,11 @@ async function main() {
   if (unknown !== undefined)
     throw new Error(`There is no suite ${unknown}. Use ${known.join(', ')}.`);
   console.log(
-    `${values.rows} rows, median of ${values.runs} alternating runs. Node ${process.version}, ${os.availableParallelism()} cores, ${os.cpus()[0].model}.`,
+    `${values.rows} rows. Node ${process.version}, ${os.availableParallelism()} cores, ${os.cpus()[0].model}.`,
   );
   const figures = {};
   for (const name of positionals.length > 0 ? positionals : known)
-    figures[name] = await runSuite(name, values.rows, Number(values.runs));
+    figures[name] = await runSuite(name, values.rows, values.runs);
   if (values.json !== undefined) fs.writeFileSync(values.json, JSON.stringify(figures, null, 2));
 }
 

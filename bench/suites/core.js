@@ -52,6 +52,8 @@ module.exports = {
     dbffile: runDbffile,
   },
   once: ['dbffile'],
+  // Some phases last a few milliseconds, and the median of three of those varies by a fifth.
+  runs: 9,
   phases: [
     ...Object.entries(TARGETS).map(([phase, target]) => ({ name: PHASES[phase], target })),
     { name: PHASES.packAlone },
