@@ -14,7 +14,6 @@ import { textReader } from './text-reader';
 export type { FieldReader, ReadSettings, Value };
 
 const SPACE = 0x20;
-
 const DASH = 0x2d;
 
 /** The end of the text once blanks and NULs are taken off its right. */

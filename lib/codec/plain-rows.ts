@@ -84,5 +84,5 @@ export function plainRowSource(
     if (given === 0) ${giveUp}
     for (const key in row) given--;
     if (given > 0 || (${prototype === undefined ? 'given < 0 &&' : ''} !hasNoOthers(row))) ${giveUp}
-    if (row.$deleted === true) bytes[at] = ${DELETED_MARK};`;
+    if ('$deleted' in row && row.$deleted === true) bytes[at] = ${DELETED_MARK};`;
 }

@@ -121,6 +121,13 @@ test('a hidden property does not make up for a misspelt one', () => {
   expect(() => create().appendMany(rows)).toFailWith('UNKNOWN_FIELD', 'nmae');
 });
 
+test('a row that throws for a property it lacks is asked for no other', () => {
+  const get = (row, key) => (key in row ? row[key] : row.missing.property);
+  const table = database().create('t', { fields: FIELDS.slice(0, 2) });
+  table.append(new Proxy(wanted[1], { get }));
+  expect(stored(table)).toEqual([wanted[1]]);
+});
+
 test('an array is no row, whatever its properties', () => {
   expect(() => create().append(Object.assign([], { ID: 1, $recno: 2 }))).toFailWith(
     'INVALID_ARGUMENT',
