@@ -68,6 +68,26 @@ function timeWrite(time, name, table, work) {
   });
 }
 
+async function timePack({ time, record }, table) {
+  const count = table.recordCount;
+  const deleting = await timeWrite(time, PHASES.delete, table, () => {
+    for (let recno = 10; recno <= count; recno += 10) table.delete(recno);
+  });
+  record(
+    PHASES.pack,
+    deleting + (await timeWrite(time, PHASES.packAlone, table, () => table.pack())),
+  );
+}
+
+/** A pack also takes the rows and their keys out, which here is the work of DELETE. */
+async function timeSqlitePack({ time, record }, db, name) {
+  const deleting = await time(
+    PHASES.delete,
+    () => void db.exec(`DELETE FROM ${name} WHERE rowid % 10 = 0`),
+  );
+  record(PHASES.pack, deleting + (await time(PHASES.packAlone, () => void db.exec('VACUUM'))));
+}
+
 async function runXbasedb({ count, dir, time, record }, dialect) {
   const { rows, ids, updates, range } = makeWork(count);
   const db = new Database(dir, { access: 'exclusive', dialect, cache: { memory: 512 * 2 ** 20 } });
@@ -96,10 +116,7 @@ async function runXbasedb({ count, dir, time, record }, dialect) {
   await write(PHASES.update, table, () => {
     for (const { recno, NAME } of updates) table.update(recno, { NAME });
   });
-  const deleting = await write(PHASES.delete, table, () => {
-    for (let recno = 10; recno <= count; recno += 10) table.delete(recno);
-  });
-  record(PHASES.pack, deleting + (await write(PHASES.packAlone, table, () => table.pack())));
+  await timePack({ time, record }, table);
   record('At the end', 0, orderedChecksum(table.rows({ tag: 'NAME' })));
   db.close();
 }
@@ -134,14 +151,9 @@ async function runSqlite({ count, dir, time, record }) {
       for (const { recno, NAME } of updates) update.run(NAME, recno);
     }),
   );
-  // A pack also takes the rows and their keys out, which here is the work of DELETE.
-  const deleting = await time(
-    PHASES.delete,
-    () => void db.exec('DELETE FROM people WHERE rowid % 10 = 0'),
-  );
-  record(PHASES.pack, deleting + (await time(PHASES.packAlone, () => void db.exec('VACUUM'))));
+  await timeSqlitePack({ time, record }, db, 'people');
   record('At the end', 0, orderedChecksum(byName.iterate()));
   db.close();
 }
 
-module.exports = { PHASES, runSqlite, runXbasedb, timeWrite };
+module.exports = { PHASES, runSqlite, runXbasedb, timePack, timeSqlitePack, timeWrite };

@@ -2,7 +2,7 @@
 'use strict';
 
 const { Database } = require('../..');
-const { PHASES, timeWrite } = require('../phases');
+const { PHASES, timePack, timeSqlitePack, timeWrite } = require('../phases');
 const { openSqlite, seeded, word } = require('../workload');
 
 const KINDS = [
@@ -89,7 +89,6 @@ function checksum(rows) {
 
 async function xbasedb({ count, dir, time, record }) {
   const { rows, keys, updates } = makeWork(count);
-  const { length } = rows;
   const db = new Database(dir, { access: 'exclusive', cache: { memory: 512 * 2 ** 20 } });
   const table = db.create('wide', { fields: FIELDS });
   await timeWrite(time, PHASES.append, table, () => table.appendMany(rows));
@@ -108,13 +107,7 @@ async function xbasedb({ count, dir, time, record }) {
   await timeWrite(time, PHASES.update, table, () => {
     for (const { recno, F0 } of updates) table.update(recno, { F0 });
   });
-  const deleting = await timeWrite(time, PHASES.delete, table, () => {
-    for (let recno = 10; recno <= length; recno += 10) table.delete(recno);
-  });
-  record(
-    PHASES.pack,
-    deleting + (await timeWrite(time, PHASES.packAlone, table, () => table.pack())),
-  );
+  await timePack({ time, record }, table);
   record('At the end', 0, checksum(table.rows()));
   db.close();
 }
@@ -162,11 +155,7 @@ async function sqlite({ count, dir, time, record }) {
       for (const { recno, F0 } of updates) update.run(F0, recno);
     }),
   );
-  const deleting = await time(
-    PHASES.delete,
-    () => void db.exec('DELETE FROM wide WHERE rowid % 10 = 0'),
-  );
-  record(PHASES.pack, deleting + (await time(PHASES.packAlone, () => void db.exec('VACUUM'))));
+  await timeSqlitePack({ time, record }, db, 'wide');
   record('At the end', 0, checksum(select('').iterate()));
   db.close();
 }

@@ -135,6 +135,13 @@ function instant(read: (bytes: Buffer, start: number) => number): Factory {
   };
 }
 
+/** What a T field holds: 0 if it has no day, and NaN if its time is past the day's end. */
+export function storedInstant(bytes: Buffer, start: number): number {
+  const day = bytes.readUInt32LE(start);
+  const time = bytes.readUInt32LE(start + 4);
+  return day === 0 ? 0 : time <= MS_PER_DAY ? day * MS_PER_DAY + time : NaN;
+}
+
 const DAY_BEFORE_YEAR_ONE = 1_721_425;
 
 const FACTORIES: Readonly<Record<Storage, Factory>> = {
@@ -151,11 +158,7 @@ const FACTORIES: Readonly<Record<Storage, Factory>> = {
   double,
   integer7,
   double7,
-  dateTime: instant((bytes, start) => {
-    const day = bytes.readUInt32LE(start);
-    const time = bytes.readUInt32LE(start + 4);
-    return day === 0 ? 0 : time <= MS_PER_DAY ? day * MS_PER_DAY + time : NaN;
-  }),
+  dateTime: instant(storedInstant),
   timestamp7: instant(
     (bytes, start) => Math.abs(bytes.readDoubleBE(start)) + DAY_BEFORE_YEAR_ONE * MS_PER_DAY,
   ),

@@ -13,11 +13,15 @@ const { isoText, localDateText, numberText } = require('../support/spellings');
 const words = fc.constantFrom('true', 'false', 'tru', 'YES', 'no', 'No\u00A0', 'wahr');
 const letters = fc.string({ unit: fc.constantFrom(...'a \0éЖ€啊😀'), minLength: 1, maxLength: 5 });
 
+const jumble = fc.string({ unit: fc.constantFrom(...'019.-é'), maxLength: 6 });
+
 const KINDS = [
   [{ type: 'C', length: 4 }, letters],
   [{ type: 'C', length: 4, binary: true }, letters],
   [{ type: 'V', length: 4 }, letters],
   [{ type: 'N', length: 4 }, numberText],
+  [{ type: 'N', length: 3 }, jumble],
+  [{ type: 'N', length: 5, decimals: 2 }, jumble],
   [{ type: 'N', length: 20, decimals: 4 }, numberText],
   [{ type: 'I' }, numberText],
   [{ type: 'B' }, numberText],

@@ -2,9 +2,10 @@
 // that ends in `out`, or NOT_PLAIN.
 
 import { EXACT_DIGITS, POWERS_OF_TEN } from '../../codec/decimal';
+import { storedInstant } from '../../codec/field-readers';
 import { currencyUnits } from '../../codec/number-readers';
 import { putUnits } from '../../codec/number-writers';
-import { isInstant, MS_PER_DAY } from '../../date/calendar';
+import { isInstant } from '../../date/calendar';
 import { isDateAt, ISO_INSTANT_SIZE, putInstant } from '../../date/digits';
 import { BYTES, byteSet, copy, FALSE, plainNumberPoint, TRUE } from '../ascii';
 import { putUnit, sizeOf, unitAt } from '../utf8';
@@ -134,9 +135,8 @@ export function writeDate(bytes: Buffer, start: number, out: Buffer, p: number):
 }
 
 export function writeDateTime(bytes: Buffer, start: number, out: Buffer, p: number): number {
-  const time = bytes.readUInt32LE(start + 4);
-  const instant = bytes.readUInt32LE(start) * MS_PER_DAY + time;
-  if (time >= MS_PER_DAY || !isInstant(instant)) return NOT_PLAIN;
+  const instant = storedInstant(bytes, start);
+  if (!isInstant(instant)) return NOT_PLAIN;
   putInstant(instant, out, p);
   return p + ISO_INSTANT_SIZE;
 }

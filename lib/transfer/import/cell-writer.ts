@@ -64,7 +64,7 @@ export class CellWriter {
     if (value === false) this.#no = Buffer.from(text);
   }
 
-  /** Returns false, with the field still blank, unless the value is plain and fits.  */
+  /** Returns false, with the field still blank, unless the value is plain and fits. */
   writePlain(bytes: Buffer, start: number, end: number, records: Buffer, at: number): boolean {
     const way = this.#way;
     const { offset, nullBit } = this.#field;

@@ -2,7 +2,6 @@
 
 import { hasCode } from '../../base/errors';
 import { show } from '../../base/wording';
-
 import { MemoPack } from '../../codec/memo-pack';
 import { DELETED_MARK } from '../../codec/row-reader';
 import { foldName } from '../../codec/schema';

@@ -4,6 +4,9 @@ import { EXACT_DIGITS, formatScaled, scaleDecimal } from '../../codec/decimal';
 
 export type DecimalMark = '.' | ',';
 
+/** No number or date is longer. */
+export const LONGEST_TYPED = 100;
+
 export interface NumberReading {
   /** With a point, and nothing but a minus and digits beside it. */
   readonly value: string;
@@ -42,7 +45,7 @@ function withoutExponent(text: string): string {
 
 export function readNumber(text: string, mark: DecimalMark): NumberReading | undefined {
   const narrow = text.replace(FULL_WIDTH, (wide) => wide.normalize('NFKC'));
-  const match = text.length <= 100 ? GRAMMARS[mark].exec(narrow) : null;
+  const match = text.length <= LONGEST_TYPED ? GRAMMARS[mark].exec(narrow) : null;
   if (match === null) return undefined;
   const [, before = '', grouped = '', separator, fraction, exponent = '', after = ''] = match;
   const sign = SIGNS.get(before + after);

@@ -9,7 +9,7 @@ import type { Field } from '../../codec/schema';
 import { instantAt, isIsoDate } from '../../date/digits';
 import { BYTES, copy, plainNumberPoint } from '../ascii';
 import { sizeOf, unitAt } from '../utf8';
-import { fitsDouble } from './numbers';
+import { fitsDouble, LONGEST_TYPED } from './numbers';
 
 const { DASH, POINT, SPACE, ZERO } = BYTES;
 
@@ -88,9 +88,9 @@ function putBinary(
 ): boolean {
   const places = Math.max(end - point - 1, 0);
   if (end - start > EXACT_DIGITS) {
-    const text =
-      storage === 'double' && end - start <= 100 ? bytes.toString('latin1', start, end) : '';
-    if (text === '' || !fitsDouble(text)) return false;
+    if (storage !== 'double' || end - start > LONGEST_TYPED) return false;
+    const text = bytes.toString('latin1', start, end);
+    if (!fitsDouble(text)) return false;
     out.writeDoubleLE(Number(text), to);
     return true;
   }

@@ -6,14 +6,18 @@ import { BYTES, FALSE, plainNumberPoint, spells, TRUE, withoutZeros } from '../a
 import { CELL } from '../input/rows';
 import { type DateOrder, type DateRules, readDate } from './dates';
 import { readLogical } from './logicals';
-import { type DecimalMark, fitsDouble, type NumberReading, readNumber } from './numbers';
+import {
+  type DecimalMark,
+  fitsDouble,
+  LONGEST_TYPED,
+  type NumberReading,
+  readNumber,
+} from './numbers';
 import { RESPELT, respellDate, respellNumber } from './respelling';
 import { SerialRange } from './serial-dates';
 import { type Example, Spellings } from './spellings';
 
 const { DASH, LETTER_T, LETTER_Z, SPACE, ZERO } = BYTES;
-/** No number or date is longer. */
-const LONGEST_TYPED = 100;
 /** After this many values that are only text, a column is not searched for unusual spellings. */
 const PATIENCE = 200;
 const MOST_WORDS = 6;
