@@ -161,20 +161,52 @@ void CachedFile::Clean(uint32_t frame) {
   MarkClean(state);
 }
 
+// Clean bytes between two changes are written again, which the disk does faster than skip them.
+uint64_t CachedFile::LastOfRun(uint64_t first, uint64_t end) const {
+  constexpr uint64_t kWidestGap = 16384;
+  uint64_t last = first;
+  for (uint64_t page = first + 1; page < end && frame_of_[page] != kNoFrame; ++page) {
+    const PageCache::Frame& state = cache_.frames_[frame_of_[page]];
+    const uint64_t gap = (page - last) * kFrameSize - cache_.frames_[frame_of_[last]].dirty_end;
+    if (gap + (state.dirty_end == 0 ? kFrameSize : state.dirty_begin) > kWidestGap) break;
+    if (state.dirty_end != 0) last = page;
+  }
+  return last;
+}
+
+void CachedFile::CleanRun(uint64_t first, uint64_t last) {
+  if (first == last) return Clean(frame_of_[first]);
+  std::vector<Bytes> parts;
+  for (uint64_t page = first; page <= last; ++page)
+    parts.emplace_back(cache_.BytesOf(frame_of_[page]), kFrameSize);
+  const size_t begin = cache_.frames_[frame_of_[first]].dirty_begin;
+  parts.front() = parts.front().subspan(begin);
+  parts.back() = parts.back().first(cache_.frames_[frame_of_[last]].dirty_end);
+  held_.WriteParts(first * kFrameSize + begin, parts);
+  for (uint64_t page = first; page <= last; ++page) MarkClean(cache_.frames_[frame_of_[page]]);
+}
+
+void CachedFile::CleanStretch(uint64_t begin, uint64_t end, bool start_sync) {
+  for (uint64_t page = begin; page < end && dirty_frames_ > 0; ++page) {
+    if (frame_of_[page] != kNoFrame && cache_.frames_[frame_of_[page]].dirty_end != 0)
+      CleanRun(page, LastOfRun(page, end));
+  }
+  if (start_sync) held_.StartSync({begin * kFrameSize, (end - begin) * kFrameSize});
+}
+
 void CachedFile::Flush() {
   if (dirty_frames_ == 0) return;
-  // Growth goes first and in order: if the disk is full, nothing yet points into the new part.
-  const uint64_t first_new = std::min<uint64_t>(held_.Size() / kFrameSize, frame_of_.size());
+  const uint64_t pages = frame_of_.size();
+  const uint64_t first_new = std::min(held_.Size() / kFrameSize, pages);
   // When there is much to write, the disk starts on each stretch while the next is handed over.
   constexpr uint64_t kStretch = 256;
   const bool much = dirty_frames_ >= 4 * kStretch;
-  const auto clean = [&](uint64_t page, uint64_t last_of_stretch) {
-    if (frame_of_[page] != kNoFrame) Clean(frame_of_[page]);
-    if (much && page % kStretch == last_of_stretch)
-      held_.StartSync({(page - last_of_stretch) * kFrameSize, kStretch * kFrameSize});
-  };
-  for (uint64_t page = first_new; page < frame_of_.size(); ++page) clean(page, kStretch - 1);
-  for (uint64_t page = first_new; page-- > 0 && dirty_frames_ > 0;) clean(page, 0);
+  // Growth goes first and in order: if the disk is full, nothing yet points into the new part.
+  for (uint64_t page = first_new; page < pages; page += kStretch)
+    CleanStretch(page, std::min(page + kStretch, pages), much);
+  for (uint64_t end = first_new; end > 1 && dirty_frames_ > 0; end -= std::min(end, kStretch))
+    CleanStretch(end - std::min(end - 1, kStretch), end, much);
+  CleanStretch(0, 1, false);
 }
 
 void CachedFile::Sync() {

@@ -72,6 +72,15 @@ class CachedFile {
     return cache_.Touch(frame_of_[page]) + start;
   }
 
+  // The cached bytes from `offset` to the end of their page, or none. Several threads may call this
+  // at once, while no other call is made on any file of this cache.
+  Bytes RestOfPage(uint64_t offset) const {
+    const uint32_t frame = Find(offset / kFrameSize);
+    if (frame == kNoFrame || offset >= size_) return {};
+    const size_t start = offset % kFrameSize;
+    return {cache_.BytesOf(frame) + start, std::min<size_t>(kFrameSize - start, size_ - offset)};
+  }
+
   void Write(uint64_t offset, Bytes data);
   void Truncate(uint64_t size);
 
@@ -103,6 +112,10 @@ class CachedFile {
   void WriteBack(uint64_t offset, Bytes data);
   void MarkClean(PageCache::Frame& state);
   void Clean(uint32_t frame);
+  // The last dirty page before `end` that can share one write with `first`, which is dirty.
+  uint64_t LastOfRun(uint64_t first, uint64_t end) const;
+  void CleanRun(uint64_t first, uint64_t last);
+  void CleanStretch(uint64_t begin, uint64_t end, bool start_sync);
   void Evict(uint32_t frame);
   void Drop(uint32_t frame);
   void DropAll();

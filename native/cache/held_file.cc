@@ -65,6 +65,13 @@ void HeldFile::Write(uint64_t offset, Bytes data) {
   file_->Write(offset, data);
 }
 
+void HeldFile::WriteParts(uint64_t offset, std::span<const Bytes> parts) {
+  if (holding_) return File::WriteParts(offset, parts);
+  PassGate();
+  if (behind_ != nullptr) behind_->Finish();
+  file_->WriteParts(offset, parts);
+}
+
 void HeldFile::Truncate(uint64_t size) {
   if (!holding_) {
     PassGate();

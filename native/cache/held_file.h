@@ -37,6 +37,8 @@ class HeldFile final : public os::File {
     return has_held() ? ReadHeld(offset, out) : system().Read(offset, out);
   }
   void Write(uint64_t offset, Bytes data) override;
+  // It is done on return, also under a WriteBehind.
+  void WriteParts(uint64_t offset, std::span<const Bytes> parts) override;
   uint64_t Size() override;
   void Truncate(uint64_t size) override;
   void Sync() override;

@@ -45,10 +45,13 @@ class PageCache {
   void AddChunk();
   size_t NextChunkSize() const;
 
+  uint8_t* BytesOf(uint32_t frame) const {
+    return chunks_[frame / kFramesPerChunk].data() + frame % kFramesPerChunk * kFrameSize;
+  }
   // The frame's bytes. Marks it as recently used.
   uint8_t* Touch(uint32_t frame) {
     recent_[frame] = 1;
-    return chunks_[frame / kFramesPerChunk].data() + frame % kFramesPerChunk * kFrameSize;
+    return BytesOf(frame);
   }
 
   size_t capacity_;  // In frames.

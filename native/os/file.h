@@ -15,6 +15,8 @@ struct Range {
   uint64_t end() const { return offset + length; }
 };
 
+inline constexpr Range kWholeFile{0, INT64_MAX};
+
 // Whether a lock also bars reading and writing the bytes under it.
 #ifdef _WIN32
 inline constexpr bool kMandatoryLocks = true;
@@ -50,6 +52,12 @@ class File {
   // Returns how many bytes were read: fewer than asked only at the end of the file.
   virtual size_t Read(uint64_t offset, MutableBytes out) = 0;
   virtual void Write(uint64_t offset, Bytes data) = 0;
+  // Writes `parts` back to back.
+  virtual void WriteParts(uint64_t offset, std::span<const Bytes> parts) {
+    Buffer whole;
+    for (const Bytes part : parts) whole.insert(whole.end(), part.begin(), part.end());
+    Write(offset, whole);
+  }
   virtual uint64_t Size() = 0;
   virtual void Truncate(uint64_t size) = 0;
 

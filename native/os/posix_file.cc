@@ -2,8 +2,10 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
+#include <climits>
 #include <cstdlib>
 
 #include "os/failures.h"
@@ -70,6 +72,21 @@ class PosixFile final : public File {
   }
 
 #ifdef __linux__
+  void WriteParts(uint64_t offset, std::span<const Bytes> parts) override {
+    std::vector<iovec> list;
+    for (const Bytes part : parts) list.push_back({const_cast<uint8_t*>(part.data()), part.size()});
+    const auto count = static_cast<int>(std::min<size_t>(list.size(), IOV_MAX));
+    size_t done = std::max<ssize_t>(
+        pwritev(descriptor_.get(), list.data(), count, static_cast<off_t>(offset)), 0);
+    // Write finishes what is left, or meets the same error and reports it.
+    for (const Bytes part : parts) {
+      const size_t written = std::min(done, part.size());
+      Write(offset + written, part.subspan(written));
+      done -= written;
+      offset += part.size();
+    }
+  }
+
   void StartSync(Range range) override {
     sync_file_range(descriptor_.get(), static_cast<off_t>(range.offset),
                     static_cast<off_t>(range.length), SYNC_FILE_RANGE_WRITE);
