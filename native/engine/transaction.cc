@@ -208,17 +208,26 @@ void Transaction::RollbackTo(uint64_t savepoint) {
 }
 
 // Indexes are not synced: the marker file has them checked after a crash.
+void Transaction::SyncTables() {
+  std::vector<CachedFile*> files;
+  for (Participant& participant : participants_) {
+    if (!participant.reached_disk) continue;
+    if (participant.table.memo() != nullptr) files.push_back(&participant.table.memo()->file);
+    files.push_back(&participant.table.records().file());
+  }
+  std::erase_if(files, [](CachedFile* file) { return !file->raw().unsynced(); });
+  // The disk works on the later files while the first is waited for.
+  for (size_t i = 1; i < files.size(); ++i) files[i]->raw().StartSync(os::kWholeFile);
+  for (CachedFile* file : files) file->Sync();
+}
+
 void Transaction::WriteOut() {
   for (Participant& participant : participants_) {
     if (!participant.writes) continue;
     participant.table.Flush();
     StopHolding(participant);
   }
-  for (Participant& participant : participants_) {
-    if (!participant.reached_disk || !durable_ || implicit_) continue;
-    if (participant.table.memo() != nullptr) participant.table.memo()->file.Sync();
-    participant.table.records().file().Sync();
-  }
+  if (durable_ && !implicit_) SyncTables();
   // The tables are whole now. A journal may be swept away from the moment that it is decided, so
   // they must stop insisting on it before that.
   for (Participant& participant : participants_) {

@@ -89,6 +89,7 @@ class Transaction {
   // Strikes out the changes from `savepoint` on, which have been undone.
   void Void(uint64_t savepoint);
   void Undo(uint64_t savepoint, bool all);
+  void SyncTables();
   void WriteOut();
   bool AppendToHistory();
   journal::CommitEntry Stamp(uint64_t id) const;
