@@ -10,6 +10,9 @@
 namespace xbase {
 namespace {
 
+// Each hand-over to the writing thread waits for it to wake, so records go in few, large ones.
+constexpr size_t kStagedBytes = size_t{768} << 10;
+
 // One rewrite of some of a table's files.
 class Rewrite {
  public:
@@ -46,21 +49,26 @@ class Rewrite {
     const size_t length = old.length();
     uint32_t kept = 0;
     WriteBehind behind(file.raw());
-    old.ForEachBlock(1, old.count(), 1, [&](size_t, const RecordBlock& from) {
-      block.resize(from.count * length);
-      uint8_t* end = block.data();
-      for (uint32_t row = 0; row < from.count; ++row) {
-        const uint8_t* record = from.data + row * length;
-        if (!keep(from.first + row, record)) continue;
-        std::memcpy(end, record, length);
-        if (memo_) MoveMemos(from.first + row, end);
-        end += length;
-      }
-      block.resize(end - block.data());
+    const auto stage = [&] {
       records_->Stage(kept, block);
       kept += static_cast<uint32_t>(block.size() / length);
+      block.clear();
+    };
+    block.clear();
+    // Moving memos uses the cache.
+    std::vector<uint32_t> spots;
+    if (!memo_) spots = {0, static_cast<uint32_t>(length - 1)};
+    old.ForEachInPlace(1, old.count(), 1, spots, [&](size_t, const RecordList& from) {
+      uint32_t recno = from.first;
+      for (const uint8_t* record : from.records) {
+        if (!keep(recno++, record)) continue;
+        block.insert(block.end(), record, record + length);
+        if (memo_) MoveMemos(recno - 1, &block[block.size() - length]);
+      }
+      if (block.size() >= kStagedBytes) stage();
       if (progress) progress(static_cast<double>(from.first) / old.count());
     });
+    stage();
     behind.Finish();
     records_->Publish(kept);
     return old.count() - kept;

@@ -67,6 +67,12 @@ void Selection::Assign(const uint8_t* records, size_t record_length,
   Point(records, record_length);
 }
 
+void Selection::Assign(std::span<const uint8_t* const> records, uint32_t first) {
+  records_.assign(records.begin(), records.end());
+  recnos_.resize(records.size());
+  std::iota(recnos_.begin(), recnos_.end(), first);
+}
+
 void Selection::Point(const uint8_t* records, size_t record_length) {
   records_.resize(recnos_.size());
   for (const uint8_t*& record : records_) record = std::exchange(records, records + record_length);

@@ -34,6 +34,9 @@ class Selection {
   // The same for records numbered by `recnos`.
   void Assign(const uint8_t* records, size_t record_length, std::span<const uint32_t> recnos);
 
+  // The same for `records` that lie anywhere.
+  void Assign(std::span<const uint8_t* const> records, uint32_t first);
+
   size_t size() const { return records_.size(); }
   const uint8_t* record(size_t row) const { return records_[row]; }
   uint32_t recno(size_t row) const { return recnos_[row]; }

@@ -13,6 +13,10 @@ void Require(bool holds, const char* what) {
   if (!holds) Fail(Code::kInvalidArgument, "Invalid compiled expression: ", what, ".");
 }
 
+bool ReadsField(const Instruction& step) {
+  return step.op->operands == Operands::kField || step.op->operands == Operands::kMemoField;
+}
+
 }  // namespace
 
 Program::Program(Bytes encoded, std::span<const uint32_t> record_lengths) {
@@ -40,10 +44,17 @@ Program::Program(Bytes encoded, std::span<const uint32_t> record_lengths) {
   }
 }
 
+void Program::AddFieldEnds(std::vector<uint32_t>& offsets) const {
+  for (const Instruction& step : instructions_) {
+    if (!ReadsField(step) || step.operands[2] == 0) continue;
+    offsets.push_back(step.operands[1]);
+    offsets.push_back(step.operands[1] + step.operands[2] - 1);
+  }
+}
+
 bool Program::ReadsAlike(const uint8_t* one, const uint8_t* other) const {
   return std::all_of(instructions_.begin(), instructions_.end(), [=](const Instruction& step) {
-    const Operands operands = step.op->operands;
-    if (operands != Operands::kField && operands != Operands::kMemoField) return true;
+    if (!ReadsField(step)) return true;
     return CompareBytes(one + step.operands[1], other + step.operands[1], step.operands[2]) == 0;
   });
 }

@@ -36,6 +36,8 @@ class Program {
   Kind kind() const { return instructions_.back().kind; }
   size_t rows_per_block() const { return rows_per_block_; }
   bool reads_memos() const { return reads_memos_; }
+  // Adds the offsets of the first and the last byte of each field that it reads.
+  void AddFieldEnds(std::vector<uint32_t>& offsets) const;
   // Whether two records of its one source agree on every byte that it reads.
   bool ReadsAlike(const uint8_t* one, const uint8_t* other) const;
 

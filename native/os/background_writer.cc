@@ -21,7 +21,10 @@ void BackgroundWriter::Write(uint64_t offset, Bytes data) {
 void BackgroundWriter::WriteNow(uint64_t offset, Bytes data) {
   try {
     file_.Write(offset, data);
-    if (purpose_ == Purpose::kKeep) file_.StartSync({offset, data.size()});
+    // A page that the next write will add to is not sent yet.
+    const uint64_t begin = offset / kSyncStep * kSyncStep;
+    const uint64_t end = (offset + data.size()) / kSyncStep * kSyncStep;
+    if (purpose_ == Purpose::kKeep && end > begin) file_.StartSync({begin, end - begin});
   } catch (...) {
     failure_ = std::current_exception();
   }

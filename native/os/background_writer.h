@@ -16,7 +16,7 @@ class BackgroundWriter {
 
   enum class Purpose : uint8_t { kKeep, kScratch };
 
-  // `file` must outlive this. For kKeep the disk is asked to start on each write at once.
+  // `file` must outlive this. For kKeep the disk is asked to start on the writes as they come.
   BackgroundWriter(File& file, Purpose purpose) : file_(file), purpose_(purpose) {}
 
   // Copies `data`. It throws instead if an earlier write has failed.
@@ -27,6 +27,8 @@ class BackgroundWriter {
   void Finish();
 
  private:
+  static constexpr uint64_t kSyncStep = uint64_t{1} << 20;
+
   void WriteNow(uint64_t offset, Bytes data);
 
   File& file_;

@@ -21,6 +21,13 @@ bool RecordFilter::reads_memos() const {
       evaluators_, [](const auto& evaluator) { return evaluator.program().reads_memos(); });
 }
 
+std::vector<uint32_t> RecordFilter::Spots() const {
+  if (reads_memos()) return {};
+  std::vector<uint32_t> spots{0};
+  for (const auto& evaluator : evaluators_) evaluator.program().AddFieldEnds(spots);
+  return spots;
+}
+
 void RecordFilter::Apply(expr::Selection& records, const expr::Source& table) {
   if (!include_deleted_)
     records.KeepIf([](const uint8_t* record) { return record[0] != kDeletedMark; });
@@ -43,14 +50,14 @@ uint32_t CountRecords(OpenTable& table, const Conditions& conditions) {
   std::vector<Worker> workers(filter.reads_memos() ? 1 : WorkerCount(), {filter, {}});
   const expr::Source source = table.Source();
   std::atomic<uint32_t> count = 0;
-  table.records().ForEachBlock(
-      1, last, workers.size(), [&](size_t index, const RecordBlock& block) {
-        StopIfInterrupted();
-        Worker& worker = workers[index];
-        worker.selection.Assign(block.data, table.records().length(), block.first, block.count);
-        worker.filter.Apply(worker.selection, source);
-        count += static_cast<uint32_t>(worker.selection.size());
-      });
+  table.records().ForEachInPlace(1, last, workers.size(), filter.Spots(),
+                                 [&](size_t index, const RecordList& list) {
+                                   StopIfInterrupted();
+                                   Worker& worker = workers[index];
+                                   worker.selection.Assign(list.records, list.first);
+                                   worker.filter.Apply(worker.selection, source);
+                                   count += static_cast<uint32_t>(worker.selection.size());
+                                 });
   return count;
 }
 

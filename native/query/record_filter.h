@@ -17,6 +17,8 @@ class RecordFilter {
   explicit RecordFilter(const Conditions& conditions);
 
   bool reads_memos() const;
+  // The first and last bytes of what it reads in a record. None if it also reads memos.
+  std::vector<uint32_t> Spots() const;
   void Apply(expr::Selection& records, const expr::Source& table);
 
  private:

@@ -3,16 +3,8 @@
 #include <array>
 
 #include "base/error.h"
-#include "base/parallel.h"
 
 namespace xbase {
-namespace {
-
-constexpr size_t kBlockBytes = size_t{256} << 10;
-// Reading through a gap of this size costs about as much as another system call.
-constexpr uint64_t kWidestGap = 8192;
-
-}  // namespace
 
 RecordFile::RecordFile(CachedFile& file) : file_(file), header_(ReadHeader(file)) { Recount(); }
 
@@ -76,81 +68,6 @@ void RecordFile::Read(uint32_t first, uint32_t count, uint8_t* out) {
     Recount();
     FailNoRecord(first + read / length());
   }
-}
-
-void RecordFile::Gather(std::span<const uint32_t> recnos, uint8_t* out) {
-  constexpr size_t kLookAhead = 16;
-  constexpr size_t kMostPrefetched = 256;
-  constexpr size_t kWorthSorting = 256;
-  if (recnos.size() >= kWorthSorting) {
-    if (!file_.FitsInCache()) return GatherSorted(recnos, out);
-    if (!file_.IsAllCached()) LoadInOrder(recnos);
-  }
-  for (size_t i = 0; i < recnos.size(); ++i) {
-    if (i + kLookAhead < recnos.size()) {
-      if (const uint8_t* ahead = file_.Resident(OffsetOf(recnos[i + kLookAhead]), length())) {
-        PrefetchAll({ahead, std::min<size_t>(length(), kMostPrefetched)});
-        Prefetch(ahead + length() - 1);
-      }
-    }
-    Read(recnos[i], 1, out + i * length());
-  }
-}
-
-// The disk reads ahead for pages that are asked for in order, and neighbours in the file come to
-// lie near each other in memory.
-void RecordFile::LoadInOrder(std::span<const uint32_t> recnos) {
-  std::vector<uint64_t> missing;
-  for (const uint32_t recno : recnos) {
-    if (file_.Resident(OffsetOf(recno), 1) == nullptr) missing.push_back(OffsetOf(recno));
-  }
-  std::ranges::sort(missing);
-  for (const uint64_t offset : missing) file_.Peek(offset, 1);
-}
-
-// Reads in file order, so that records which lie close together share one system call.
-void RecordFile::GatherSorted(std::span<const uint32_t> recnos, uint8_t* out) {
-  std::vector<std::pair<uint32_t, uint32_t>> order(recnos.size());
-  for (size_t i = 0; i < order.size(); ++i) order[i] = {recnos[i], static_cast<uint32_t>(i)};
-  std::sort(order.begin(), order.end());
-  Flush();
-  scratch_.resize(kBlockBytes);
-  for (size_t begin = 0, end = 1; begin < order.size(); begin = end++) {
-    const uint64_t start = OffsetOf(order[begin].first);
-    while (end < order.size() &&
-           OffsetOf(order[end].first) - OffsetOf(order[end - 1].first) <= kWidestGap &&
-           OffsetOf(order[end].first) + length() - start <= kBlockBytes) {
-      ++end;
-    }
-    const size_t size = OffsetOf(order[end - 1].first) + length() - start;
-    if (file_.raw().Read(start, {scratch_.data(), size}) < size) FailNoRecord(order[end - 1].first);
-    for (size_t i = begin; i < end; ++i) {
-      std::memcpy(out + size_t{order[i].second} * length(),
-                  &scratch_[OffsetOf(order[i].first) - start], length());
-    }
-  }
-}
-
-void RecordFile::ForEachBlock(uint32_t first, uint32_t last, size_t workers,
-                              const std::function<void(size_t, const RecordBlock&)>& visit) {
-  if (last < first) return;
-  file_.Flush();
-  const uint64_t total = uint64_t{last} - first + 1;
-  const uint64_t per_block = kBlockBytes / length();
-  std::vector<Buffer> buffers(workers);
-  ParallelFor(CeilDiv(total, per_block), workers, [&](size_t worker, size_t index) {
-    RecordBlock block;
-    block.first = static_cast<uint32_t>(first + index * per_block);
-    block.count = static_cast<uint32_t>(std::min(per_block, total - index * per_block));
-    Buffer& buffer = buffers[worker];
-    buffer.resize(size_t{block.count} * length());
-    const size_t read = file_.raw().Read(OffsetOf(block.first), buffer);
-    if (read < buffer.size()) FailNoRecord(block.first + read / length());
-    if (uint64_t{count_} + 1 - block.first < block.count)
-      buffer[size_t{count_ + 1 - block.first} * length()] = first_staged_byte_;
-    block.data = buffer.data();
-    visit(worker, block);
-  });
 }
 
 void RecordFile::Write(uint32_t recno, Bytes record) {

@@ -13,6 +13,12 @@ struct RecordBlock {
   const uint8_t* data = nullptr;
 };
 
+// Consecutive records that may lie apart in memory.
+struct RecordList {
+  uint32_t first = 0;
+  std::span<const uint8_t* const> records;
+};
+
 // The records of one DBF file, numbered from 1. It takes no locks. Not thread-safe.
 class RecordFile {
  public:
@@ -43,6 +49,12 @@ class RecordFile {
   void ForEachBlock(uint32_t first, uint32_t last, size_t workers,
                     const std::function<void(size_t worker, const RecordBlock& block)>& visit);
 
+  // As ForEachBlock, but records that are cached are not copied. `spots` are offsets in a record
+  // at which `visit` will read. It must read nothing past the highest, and not use the cache.
+  // Without spots it may do both.
+  void ForEachInPlace(uint32_t first, uint32_t last, size_t workers, std::vector<uint32_t> spots,
+                      const std::function<void(size_t worker, const RecordList& list)>& visit);
+
   void Write(uint32_t recno, Bytes record);
 
   // Appending takes two steps. Stage writes records past the end, after `already_staged` others,
@@ -63,6 +75,8 @@ class RecordFile {
   [[noreturn]] void FailNoRecord(uint64_t recno) const;
 
  private:
+  static constexpr size_t kBlockBytes = size_t{256} << 10;
+
   struct Measurement {
     uint32_t stored_count;
     uint64_t size;
@@ -74,6 +88,11 @@ class RecordFile {
   void RequireSoundHeader() const;
   void CheckRoom(uint64_t added) const;
   void SetCount(uint32_t count);
+  template <typename Visit>
+  void ForEachShare(uint32_t first, uint32_t last, size_t workers, Visit visit);
+  void ReadAround(uint32_t first, uint32_t count, Buffer& buffer);
+  bool PointIntoCache(uint32_t first, std::span<const uint32_t> spots,
+                      std::span<const uint8_t*> records, uint8_t* spare) const;
   void LoadInOrder(std::span<const uint32_t> recnos);
   void GatherSorted(std::span<const uint32_t> recnos, uint8_t* out);
 

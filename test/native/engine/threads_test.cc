@@ -69,6 +69,45 @@ TEST_CASE("a bulk append, a count and a pack agree, whether the sort spills or n
   }
 }
 
+TEST_CASE("records are seen in place as they are on disk, whichever of their pages are cached") {
+  std::mt19937 random(3);
+  for (const uint32_t size : {1U, 81U, 692U, 8191U, 20000U}) {
+    Header header;
+    header.fields.push_back({"TEXT", 'C', 0, size});
+    Buffer bytes = EncodeEmptyTable(header);
+    const uint32_t count = 900000 / (size + 1);
+    StoreLe(&bytes[4], count);
+    bytes.resize(bytes.size() - 1 + size_t{count} * (size + 1));
+    for (size_t at = 65; at < bytes.size(); ++at) bytes[at] = static_cast<uint8_t>(random());
+    MemoryFiles files;
+    files.Put("t", bytes);
+    PageCache cache(size_t{1} << 20);
+    CachedFile file(cache, files.Open("t", {true}));
+    file.SetMode(CachedFile::Mode::kWriteBack);
+    RecordFile records(file);
+    std::atomic<size_t> reads = 0;
+    files.before_read = [&](size_t) { ++reads; };
+
+    for (const bool whole : {false, true}) {
+      for (size_t at = 0; at < bytes.size(); at += PageCache::kFrameSize) {
+        if (whole || at / PageCache::kFrameSize % 50 != 40) file.Peek(at, 1);
+      }
+      for (const uint32_t highest : {0U, size / 2, size}) {
+        std::atomic<uint32_t> alike = 0;
+        reads = 0;
+        records.ForEachInPlace(2, count, 3, {highest, 0}, [&](size_t, const RecordList& list) {
+          for (size_t row = 0; row < list.records.size(); ++row) {
+            const uint8_t* stored = &bytes[records.OffsetOf(list.first + row)];
+            if (std::equal(stored, stored + highest + 1, list.records[row])) ++alike;
+          }
+        });
+        CHECK(alike == count - 1);
+        if (whole || highest == size) CHECK((reads == 0) == whole);
+      }
+    }
+  }
+}
+
 TEST_CASE("a table can be read while its new records are being written") {
   const ScratchFolder folder;
   Book book(NewContext(os::SystemFiles()), folder.stem(), kDialects[0],
