@@ -18,14 +18,10 @@ export class BlockWriter {
   readonly #memos = new MemoPack();
   #block: Buffer;
   #at = 0;
-  #before: number;
+  #before = 0;
 
-  /**
-   * @param path - The table's, for errors.
-   * @param before - How many rows have been appended in another way.
-   */
-  constructor(writer: RowWriter, path: string, blockBytes: number, before = 0) {
-    this.#before = before;
+  /** @param path - The table's, for errors. */
+  constructor(writer: RowWriter, path: string, blockBytes: number) {
     this.#writer = writer;
     this.#path = path;
     this.#length = writer.blank.length;
@@ -78,6 +74,12 @@ export class BlockWriter {
     }
     for (let i = memos.row - row; i < count && !this.full; i++) this.add(rows[first + i]);
     return memos.row - row;
+  }
+
+  /** Counts rows that were appended in another way, while the block is empty. Returns `count`. */
+  skip(count: number): number {
+    this.#before += count;
+    return count;
   }
 
   /** Lends the block to `use`, and starts the next. */

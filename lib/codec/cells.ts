@@ -2,6 +2,7 @@
 
 import { ISO_DATE_SIZE, ISO_INSTANT_SIZE } from '../date/digits';
 import type { Encoding } from './encoding';
+import type { Guess } from './guess';
 import type { FieldReader, ReadSettings } from './reading';
 import type { Field } from './schema';
 
@@ -28,6 +29,7 @@ export interface Cell {
   readonly field: Field;
   /** Of a text or a memo that need not be ASCII. */
   readonly encoding?: Encoding;
+  readonly guess?: Guess | undefined;
 }
 
 const cells = new WeakMap<FieldReader, Cell>();
@@ -38,18 +40,24 @@ export function isNumberKind(kind: string): kind is 'number' | 'integer' | 'doub
 }
 
 function cellFor(field: Field, settings: ReadSettings): Cell | undefined {
-  const { encoding, onNonAscii, numbers, dates } = settings;
+  const { encoding, guess, numbers, dates } = settings;
   const { storage } = field;
   if (isNumberKind(storage) && numbers === 'number') return { kind: storage, field };
   if (storage === 'number') return { kind: 'digits', field };
   if (storage === 'date' || storage === 'dateTime')
     return { kind: dates === 'date' ? `${storage}Object` : storage, field };
   if (storage === 'logical') return { kind: 'logical', field };
-  const ascii = onNonAscii !== undefined || field.binary;
-  if (storage === 'memo')
-    return ascii ? { kind: 'asciiMemo', field } : { kind: 'memo', field, encoding };
-  if (storage !== 'text' && storage !== 'varchar') return undefined;
-  return ascii ? { kind: 'asciiText', field } : { kind: 'text', field, encoding };
+  const memo = storage === 'memo';
+  if (!memo && storage !== 'text' && storage !== 'varchar') return undefined;
+  const cell: Cell = { kind: memo ? 'memo' : 'text', field, encoding, guess };
+  return field.binary ? forAscii(cell) : cell;
+}
+
+/** The same, but with any text that is not ASCII left to the field's reader. */
+export function forAscii(cell: Cell): Cell {
+  const { kind, field } = cell;
+  if (kind === 'memo') return { kind: 'asciiMemo', field };
+  return kind === 'text' ? { kind: 'asciiText', field } : cell;
 }
 
 /** Whether it is a part of its group's text. */

@@ -6,6 +6,7 @@ import { fourDigits, twoDigits } from '../date/digits';
 import { formatInstant } from '../date/iso';
 import { offerCell } from './cells';
 import { getEncoding } from './encoding';
+import { isSure } from './guess';
 import { currency, double, double7, integer, integer7, isUnset, number } from './number-readers';
 import type { Factory, FieldReader, ReadSettings, Value } from './reading';
 import type { Field, Storage } from './schema';
@@ -30,7 +31,7 @@ function trimmedEnd(bytes: Buffer, start: number, end: number): number {
 function decoderOf(field: Field, settings: ReadSettings): ReturnType<typeof textReader> {
   return field.binary
     ? textReader(getEncoding('latin1'))
-    : textReader(settings.encoding, settings.onNonAscii);
+    : textReader(settings.encoding, settings.guess);
 }
 
 /** How many bytes a V or Q field has. */
@@ -110,9 +111,9 @@ const MEMO_ROOM = Buffer.allocUnsafeSlow(2 ** 14);
 
 const memo: Factory = (field, settings) => {
   const decode = decoderOf(field, settings);
-  // Whoever hears of a guessed encoding may read another memo.
-  const room = settings.onNonAscii === undefined ? MEMO_ROOM : undefined;
   return (bytes, at, recno) => {
+    // Whoever hears of a guessed encoding may read another memo.
+    const room = isSure(settings.guess) ? MEMO_ROOM : undefined;
     const stored = settings.readMemo(field, bytes, at, recno, room);
     if (typeof stored === 'number') return decode(MEMO_ROOM, 0, stored);
     return stored === null ? null : decode(stored, 0, stored.length);

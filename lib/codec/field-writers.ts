@@ -8,6 +8,7 @@ import { isCalendarDate, MS_PER_DAY } from '../date/calendar';
 import { putDay } from '../date/digits';
 import { toInstant, toJulianDay } from '../date/iso';
 import { encodeText, type Encoding, getEncoding, putText } from './encoding';
+import { type Guess, isSure } from './guess';
 import type { MemoPack } from './memo-pack';
 import { currencyWriter, digitsWriter, doubleWriter, integerWriter } from './number-writers';
 import type { Field, Storage } from './schema';
@@ -17,8 +18,7 @@ export type FieldWriter = (value: unknown, bytes: Buffer, at: number, memos: Mem
 
 export interface WriteSettings {
   readonly encoding: Encoding;
-  /** Set when the encoding is a guess. */
-  readonly onNonAscii: (() => void) | undefined;
+  readonly guess: Guess | undefined;
   /** Whether memos end at the byte 0x1A, and so cannot hold it. */
   readonly terminatedMemos: boolean;
 }
@@ -48,8 +48,8 @@ function bytesOf(value: unknown, field: Field, settings: WriteSettings): Uint8Ar
   if (typeof value !== 'string' || !(textual || field.binary))
     throw wrongType(value, textual ? 'text' : 'a Buffer');
   const encoded = encodeText(value, encodingOf(field, settings));
-  if (settings.onNonAscii !== undefined && !field.binary && encoded.some((byte) => byte > 127))
-    settings.onNonAscii();
+  if (!isSure(settings.guess) && !field.binary && encoded.some((byte) => byte > 127))
+    settings.guess?.report();
   return encoded;
 }
 
@@ -75,9 +75,9 @@ function writeFitting(
   return size;
 }
 
-/** Undefined while it is a guess, since text that is not ASCII must then be reported. */
+/** Undefined while text that is not ASCII has yet to be reported. */
 export function sureEncodingOf(field: Field, settings: WriteSettings): Encoding | undefined {
-  return settings.onNonAscii === undefined ? encodingOf(field, settings) : undefined;
+  return isSure(settings.guess) ? encodingOf(field, settings) : undefined;
 }
 
 /** Returns how many bytes it wrote. */
@@ -86,13 +86,14 @@ function textWriter(
   settings: WriteSettings,
 ): (value: unknown, bytes: Buffer, at: number) => number {
   const { offset, length } = field;
-  const encoding = sureEncodingOf(field, settings);
+  const encoding = encodingOf(field, settings);
+  const { guess } = settings;
   const takesText = field.storage !== 'varbinary';
   return (value, bytes, at) => {
     const start = at + offset;
     const end =
       typeof value === 'string' && takesText
-        ? putText(value, encoding, bytes, start, start + length)
+        ? putText(value, isSure(guess) ? encoding : undefined, bytes, start, start + length)
         : -1;
     return end < 0 ? writeFitting(value, field, settings, bytes, at) : end - start;
   };

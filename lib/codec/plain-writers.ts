@@ -2,6 +2,7 @@
 
 import { generate } from './codegen';
 import type { FieldWriter, WriteSettings } from './field-writers';
+import { isSure } from './guess';
 import { INLINE_BINDINGS, inlineWriter } from './inline-writers';
 import type { MemoPack } from './memo-pack';
 import { canBePlain, plainRowSource, type RowShape, writeBindings, writeCall } from './plain-rows';
@@ -16,6 +17,8 @@ interface Compiled {
   readonly quick: QuickWriter | undefined;
   /** Null once it is known that there can be none. */
   gatherer: RowGatherer | null | undefined;
+  /** Whether the encoding was sure when the gatherer was made. */
+  sure: boolean;
 }
 
 /** With more fields, the function would take longer to be optimized than inline text saves. */
@@ -56,7 +59,9 @@ export class PlainWriters {
   /** For many rows at once. Undefined where it would be of no use. */
   get gatherer(): RowGatherer | undefined {
     const current = this.#current;
-    if (current.gatherer === undefined) {
+    const sure = isSure(this.#settings.guess);
+    if (current.gatherer === undefined || current.sure !== sure) {
+      current.sure = sure;
       const { recordLength } = this.#schema;
       current.gatherer =
         RowGatherer.of(current.shape, this.#writers, recordLength, this.#settings) ?? null;
@@ -108,7 +113,12 @@ export class PlainWriters {
     const quick = canBePlain(shape)
       ? generate({ ...INLINE_BINDINGS, ...writeBindings(shape, this.#writers) }, source)
       : undefined;
-    const compiled = { shape, quick: quick as QuickWriter | undefined, gatherer: undefined };
+    const compiled = {
+      shape,
+      quick: quick as QuickWriter | undefined,
+      gatherer: undefined,
+      sure: false,
+    };
     this.#compiled.push(compiled);
     return compiled;
   }

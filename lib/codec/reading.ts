@@ -1,6 +1,7 @@
 // What the readers of all field types have in common.
 
 import type { Encoding } from './encoding';
+import type { Guess } from './guess';
 import type { Field } from './schema';
 
 /** What a field can hold. */
@@ -13,8 +14,7 @@ export interface ReadSettings {
   readonly encoding: Encoding;
   readonly dates: 'string' | 'date';
   readonly numbers: 'number' | 'string';
-  /** Set when the encoding is a guess. */
-  readonly onNonAscii: (() => void) | undefined;
+  readonly guess: Guess | undefined;
   /** Hears of a stored value that has no reading, and so reads as null. */
   readonly onUnreadable: (field: Field, recno: number, why: string) => void;
   /** Given `room`, it may put the memo there and return its size. */

@@ -4,7 +4,7 @@
 
 import { native } from '../native';
 import { CELL_SIZE } from './cells';
-import { type Cells, GROUP_TEXT, type Recipe, recipeOf } from './row-recipe';
+import { type Cells, GROUP_TEXT, layoutOf, type Recipe, recipeOf } from './row-recipe';
 
 /** Small enough for a window's cells to stay in the processor's cache. */
 const WINDOW_BYTES = 2 ** 15;
@@ -107,7 +107,9 @@ export class RowBatch<T> implements Cells {
     this.numbers = new Float64Array(buffer, byteOffset, length >> 3);
   }
 
-  #cut({ layout, rowSize, textSize, roomSize, groupRows, characters }: Recipe, row: number): void {
+  #cut(recipe: Recipe, row: number): void {
+    const { rowSize, textSize, roomSize, groupRows, characters } = recipe;
+    const layout = layoutOf(recipe);
     const count = Math.min(this.#count - row, Math.ceil(WINDOW_BYTES / (rowSize + textSize)));
     const size = count * roomSize;
     if (this.room.length < size) this.#use(Buffer.allocUnsafe(size));

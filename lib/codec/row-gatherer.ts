@@ -9,6 +9,7 @@ import { type Cell, isNumberKind, layOutCells, textSizeOf } from './cells';
 import { tablesOf } from './code-tables';
 import { generate } from './codegen';
 import type { FieldWriter, WriteSettings } from './field-writers';
+import { isSure } from './guess';
 import { type MemoPack, SHORTEST_DEFERRED } from './memo-pack';
 import { canBePlain, plainRowSource, type RowShape, writeBindings, writeCall } from './plain-rows';
 import type { Field } from './schema';
@@ -77,8 +78,8 @@ function dateCell(value: object): number {
 }
 
 /** Only with one byte for each character is a memo's size known before it is encoded. */
-function canDefer({ storage, binary }: Field, { encoding, onNonAscii }: WriteSettings): boolean {
-  return storage === 'memo' && !binary && onNonAscii === undefined && encoding.bytes !== undefined;
+function canDefer({ storage, binary }: Field, { encoding, guess }: WriteSettings): boolean {
+  return storage === 'memo' && !binary && isSure(guess) && encoding.bytes !== undefined;
 }
 
 /** Statements that add `value` to the text and leave room for it among the memos, or else write it. */
@@ -166,7 +167,7 @@ export class RowGatherer {
     }`;
     const gather = generate({ dateCell, ...writeBindings(shape, writers) }, source) as
       Gather | undefined;
-    const { codes } = tablesOf(settings.onNonAscii === undefined ? settings.encoding : undefined);
+    const { codes } = tablesOf(isSure(settings.guess) ? settings.encoding : undefined);
     const memoSize = deferred.length * LONGEST_DEFERRED;
     return gather && new RowGatherer(gather, cells, writers, stride, codes, memoSize);
   }

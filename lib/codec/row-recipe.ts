@@ -4,6 +4,7 @@ import {
   type Cell,
   CELL_SIZE,
   cellOf,
+  forAscii,
   hasText,
   isMemoCell,
   layOutCells,
@@ -11,6 +12,7 @@ import {
 } from './cells';
 import { tablesOf } from './code-tables';
 import { generate } from './codegen';
+import type { Guess } from './guess';
 import { type Columns, columnsOf, readBindings, readCall, rowLiteral } from './row-reader';
 
 /** A text that the caller keeps may keep this many characters alive, or those of its own row. */
@@ -36,8 +38,9 @@ export interface Cells {
 
 export interface Recipe {
   readonly make: (this: Cells, row: number, recno: number) => unknown;
-  /** The fields, for `cellsCut`. */
+  /** See {@link layoutOf}. */
   readonly layout: Uint32Array;
+  readonly unsure: { readonly guess: Guess; readonly layout: Uint32Array } | undefined;
   /** The bytes that a row's cells take, and the most that its texts do. */
   readonly rowSize: number;
   readonly textSize: number;
@@ -49,6 +52,11 @@ export interface Recipe {
   readonly hasMemos: boolean;
   /** For `cellsCut`. */
   readonly characters: Uint16Array;
+}
+
+/** The fields, for `cellsCut`. Until a guess is reported, they leave its occasion to the readers. */
+export function layoutOf({ layout, unsure }: Pick<Recipe, 'layout' | 'unsure'>): Uint32Array {
+  return unsure === undefined || unsure.guess.reported ? layout : unsure.layout;
 }
 
 /** It is terse, since only a short function is inlined into the caller's loop. */
@@ -90,9 +98,11 @@ function compileRecipe(columns: Columns): Recipe | undefined {
   const make = generate(readBindings(columns), source);
   if (make === undefined) return undefined;
   const textSize = cells.reduce((sum, cell) => sum + textSizeOf(cell), 0);
+  const guess = cells.find((cell) => cell.guess !== undefined)?.guess;
   return {
     make: make as Recipe['make'],
     layout: layOutCells(cells),
+    unsure: guess && { guess, layout: layOutCells(cells.map(forAscii)) },
     rowSize: CELL_SIZE * cells.length,
     textSize,
     roomSize: CELL_SIZE * cells.length + 3 * textSize,

@@ -3,6 +3,7 @@ import { types } from 'node:util';
 import { located, XbaseError } from '../base/errors';
 import { show } from '../base/wording';
 import { fieldWriter, type FieldWriter, type WriteSettings } from './field-writers';
+import type { Guess } from './guess';
 import { MemoPack } from './memo-pack';
 import { PlainWriters } from './plain-writers';
 import { DELETED_MARK } from './row-reader';
@@ -85,20 +86,11 @@ export class RowWriter {
   readonly #schema: Schema;
   readonly #writers: FieldWriter[] = [];
 
-  /** Whether an error would reach the caller, and whether a guessed encoding has been reported. */
+  /** Whether an error would reach the caller. */
   #careful = false;
-  #reported = false;
 
   constructor(schema: Schema, given: WriteSettings) {
-    const report = given.onNonAscii;
-    // The quick ways drop their errors, and may run ahead of a bad row. So they do not report.
-    const onNonAscii = (): void => {
-      if (this.#reported) return;
-      if (!this.#careful) throw new XbaseError('ENCODING', 'the encoding is a guess.');
-      this.#reported = true;
-      report?.();
-    };
-    const settings = { ...given, onNonAscii: report && onNonAscii };
+    const settings = { ...given, guess: given.guess && this.#guarded(given.guess) };
     this.#schema = schema;
     this.blank = blankRecord(schema);
     for (const field of schema.fields) this.#writers[field.index] = fieldWriter(field, settings);
@@ -149,6 +141,19 @@ export class RowWriter {
     const memosBefore = memos.size;
     this.#writeField(field, value, values, 0, memos);
     if (isMemo(field) && memos.size === memosBefore) memos.add(field, NOTHING);
+  }
+
+  /** The quick ways drop their errors, and may run ahead of a bad row. So they do not report. */
+  #guarded(guess: Guess): Guess {
+    return {
+      get reported() {
+        return guess.reported;
+      },
+      report: () => {
+        if (!this.#careful) throw new XbaseError('ENCODING', 'the encoding is a guess.');
+        guess.report();
+      },
+    };
   }
 
   #writeField(field: Field, value: unknown, bytes: Buffer, at: number, memos: MemoPack): void {

@@ -4,6 +4,7 @@
 import { native } from '../native';
 import { RowBatch } from './row-batch';
 import type { Row, RowReader } from './row-reader';
+import { layoutOf } from './row-recipe';
 
 const WORTH_SETTING_UP = 32;
 
@@ -39,13 +40,20 @@ export class SingleRow {
   #setUp(): void {
     const record = this.#record;
     const batch = new RowBatch(this.reader, record.length);
-    if (batch.recipe === undefined) return;
-    const { layout, roomSize, characters } = batch.recipe;
-    const cells = Buffer.alloc(roomSize);
-    const cut = native.cellsCutter(layout, record, cells, characters);
+    const { recipe } = batch;
+    if (recipe === undefined) return;
+    const cells = Buffer.alloc(recipe.roomSize);
+    let layout = layoutOf(recipe);
+    const cutter = (): (() => string) =>
+      native.cellsCutter(layout, record, cells, recipe.characters);
+    let cut = cutter();
     batch.load(record, 1, cells);
     batch.groupEnd = 1;
     this.#fromCells = (recno) => {
+      if (layout !== layoutOf(recipe)) {
+        layout = layoutOf(recipe);
+        cut = cutter();
+      }
       batch.text = cut();
       return batch.read(0, recno);
     };

@@ -3,6 +3,7 @@
 
 import { generate } from './codegen';
 import { type Encoding, getEncoding } from './encoding';
+import { type Guess, isSure } from './guess';
 
 /** Decodes the bytes from `start` up to `end`. */
 export type TextReader = (bytes: Buffer, start: number, end: number) => string;
@@ -26,21 +27,30 @@ function unrolled(encoding: Encoding, characters: Uint16Array): TextReader {
       : decode(bytes, start, end);
 }
 
+function isAscii(bytes: Buffer, start: number, end: number): boolean {
+  let bits = 0;
+  for (let i = start; i < end; i++) bits |= bytes[i]!;
+  return bits < 128;
+}
+
 const readers = new WeakMap<Encoding, TextReader>();
 
-/** @param onNonAscii - Called for each text that has a byte above 127. */
-export function textReader(encoding: Encoding, onNonAscii?: () => void): TextReader {
-  if (encoding.characters !== undefined && onNonAscii === undefined) {
+function sureReader(encoding: Encoding): TextReader {
+  if (encoding.characters !== undefined) {
     const reader = readers.get(encoding) ?? unrolled(encoding, encoding.characters);
     readers.set(encoding, reader);
     return reader;
   }
-  const ascii = textReader(getEncoding('latin1'));
+  const ascii = sureReader(getEncoding('latin1'));
+  return (bytes, start, end) =>
+    isAscii(bytes, start, end) ? ascii(bytes, start, end) : encoding.decode(bytes, start, end);
+}
+
+export function textReader(encoding: Encoding, guess?: Guess): TextReader {
+  const read = sureReader(encoding);
+  if (isSure(guess)) return read;
   return (bytes, start, end) => {
-    let bits = 0;
-    for (let i = start; i < end; i++) bits |= bytes[i]!;
-    if (bits < 128) return ascii(bytes, start, end);
-    onNonAscii?.();
-    return encoding.decode(bytes, start, end);
+    if (!isSure(guess) && !isAscii(bytes, start, end)) guess?.report();
+    return read(bytes, start, end);
   };
 }

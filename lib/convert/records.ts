@@ -33,7 +33,7 @@ export function copyRecords(
   const { schema, encoding, facts, writer } = target;
   const settings = {
     encoding,
-    onNonAscii: undefined,
+    guess: undefined,
     terminatedMemos: facts.memo?.format === 'dbt3',
   };
   const copiers = plans.map((plan, i) => fieldCopier(source, plan, schema.fields[i]!, settings));

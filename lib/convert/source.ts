@@ -26,7 +26,7 @@ export class Source {
       encoding: core.encoding,
       dates: 'string',
       numbers: 'string',
-      onNonAscii: core.onNonAscii,
+      guess: core.guess,
       onUnreadable: (_field, _recno, why) => {
         throw new XbaseError('CORRUPT', `${why}. Correct the value first.`);
       },

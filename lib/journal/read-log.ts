@@ -49,7 +49,7 @@ class Decoder {
       encoding,
       dates: 'string',
       numbers: 'number',
-      onNonAscii: undefined,
+      guess: undefined,
       onUnreadable: () => undefined,
       readMemo: ({ index }) => {
         const memo = this.#memos.get(index);

@@ -107,25 +107,29 @@ class Block {
 }
 
 /**
- * Adds the first rows of `rows` to the bulk append that is under way, and returns how many. It stops
- * before any that is invalid or not plain, or after a huge memo, and takes none of a short array.
+ * Adds rows to the bulk append that is under way, from index `first` on, and returns how many. It
+ * stops before any that is invalid or not plain, or after a huge memo, and takes none if few are left.
  */
-export function appendAhead(core: TableCore, rows: readonly unknown[]): number {
+export function appendAhead(core: TableCore, rows: readonly unknown[], first: number): number {
   const { blank, plain } = core.writer;
   const { length } = blank;
-  if (rows.length * length < LEAST_BLOCKS * BLOCK_BYTES) return 0;
-  plain.expect(rows);
+  if ((rows.length - first) * length < LEAST_BLOCKS * BLOCK_BYTES) return 0;
+  if (first === 0) plain.expect(rows);
   const { gatherer } = plain;
   if (gatherer === undefined) return 0;
   const room = Math.ceil(BLOCK_BYTES / Math.max(length, 8 * gatherer.width));
   let started = new Block(core, gatherer, room);
   let next = new Block(core, gatherer, room);
-  for (let more = started.gather(rows, 0); started.count > 0; [started, next] = [next, started]) {
+  for (
+    let more = started.gather(rows, first);
+    started.count > 0;
+    [started, next] = [next, started]
+  ) {
     started.start();
     next.count = 0;
     next.first = started.first + started.count;
     more &&= next.gather(rows, next.first);
     if (!started.finish()) break;
   }
-  return started.first;
+  return started.first - first;
 }

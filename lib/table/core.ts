@@ -1,6 +1,7 @@
 import type { MemoFormat, StoredHeader } from '../../types/shapes';
 import { XbaseError } from '../base/errors';
 import type { Encoding } from '../codec/encoding';
+import type { Guess } from '../codec/guess';
 import { RowWriter } from '../codec/row-writer';
 import { foldName, type Schema } from '../codec/schema';
 import { DEFAULT_EPOCH } from '../date/calendar';
@@ -49,8 +50,7 @@ export class TableCore {
   /** Whether no other user can write for as long as it is open. */
   readonly alone: boolean;
   readonly warnings: Warnings;
-  /** Set while the encoding is a guess. */
-  readonly onNonAscii: (() => void) | undefined;
+  readonly guess: Guess | undefined;
   readonly pending = new Set<PendingEdit>();
   /** Goes up whenever the records get new numbers. */
   generation = 0;
@@ -86,11 +86,7 @@ export class TableCore {
       unique: options.unique ?? 'first',
       warn,
     });
-    this.onNonAscii = guessed
-      ? () => {
-          this.warnings.guessedEncoding(encoding.name);
-        }
-      : undefined;
+    this.guess = guessed ? this.warnings.guess(encoding.name) : undefined;
   }
 
   /** Goes up whenever records that were read ahead may be out of date. */
@@ -104,10 +100,10 @@ export class TableCore {
   }
 
   get writer(): RowWriter {
-    const { encoding, onNonAscii } = this;
+    const { encoding, guess } = this;
     return (this.#writer ??= new RowWriter(this.schema, {
       encoding,
-      onNonAscii,
+      guess,
       terminatedMemos: this.facts.memo?.format === 'dbt3',
     }));
   }

@@ -25,7 +25,7 @@ function readObjects(database: number, container: string, encoding: Encoding): R
       encoding,
       dates: 'string',
       numbers: 'number',
-      onNonAscii: undefined,
+      guess: undefined,
       onUnreadable: () => undefined,
       readMemo: () => null,
     });

@@ -80,11 +80,11 @@ function openOwnIndexes(core: TableCore, own: { files: IndexFile[]; faults: Inde
 }
 
 function warnOfOddities(core: TableCore): void {
-  const { facts, schema, warnings, onNonAscii } = core;
+  const { facts, schema, warnings, guess } = core;
   for (const oddity of facts.header.oddities) warnings.add(`${oddity}.`);
   reportDiscrepancy(core);
   if (facts.text.warning !== undefined) warnings.add(facts.text.warning);
-  if (facts.header.fields.some(({ name }) => name.some((byte) => byte > 127))) onNonAscii?.();
+  if (facts.header.fields.some(({ name }) => name.some((byte) => byte > 127))) guess?.report();
   for (const { name, key } of schema.fields) {
     if (key !== name)
       warnings.add(

@@ -1,4 +1,4 @@
-import type { Recipe } from '../codec/row-recipe';
+import { layoutOf, type Recipe } from '../codec/row-recipe';
 import { native } from '../native';
 
 /** For each of a batch's records, cells and memos. It has to be worth starting a thread. */
@@ -8,6 +8,7 @@ type Cutting = Omit<Recipe, 'make' | 'lastText'>;
 
 const NO_CELLS: Cutting = {
   layout: new Uint32Array(0),
+  unsure: undefined,
   groupRows: 2 ** 30,
   rowSize: 0,
   textSize: 0,
@@ -71,14 +72,14 @@ export class ScanAhead {
   /** Starts on the records that follow record `after`. */
   start(after: number): void {
     const { recnos, bytes, cells } = this.#filling;
-    const { layout, groupRows, characters } = this.#recipe;
+    const { groupRows, characters } = this.#recipe;
     native.scanAhead(
       this.#table,
       this.#scan,
       after,
       recnos,
       bytes,
-      layout,
+      layoutOf(this.#recipe),
       groupRows,
       cells,
       this.#outcome,

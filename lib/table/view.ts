@@ -43,7 +43,7 @@ export class TableView {
 
   /** Takes over one use of `core` from `engine`. */
   constructor(engine: TableOwner, core: TableCore, options: OpenOptions) {
-    const { schema, encoding, onNonAscii } = core;
+    const { schema, encoding, guess } = core;
     const {
       alias = core.scope.tables[0].alias,
       dates = 'string',
@@ -72,7 +72,7 @@ export class TableView {
       encoding,
       dates,
       numbers,
-      onNonAscii,
+      guess,
       onUnreadable,
       readMemo,
     });

@@ -1,3 +1,4 @@
+import type { Guess } from '../codec/guess';
 import type { Field } from '../codec/schema';
 
 type Listener = (message: string) => void;
@@ -37,13 +38,19 @@ export class Warnings {
     this.add(`record ${recno}, field ${key}: ${why}. Such values read as null.`, `field ${index}`);
   }
 
-  /** Text that is not ASCII was met in a table whose encoding, `name`, is a guess. */
-  guessedEncoding(name: string): void {
-    if (this.#messages.has('encoding')) return;
-    this.add(
-      `it has text that is not ASCII but names no code page, so ${name} is assumed. If that is wrong, give the encoding option (--encoding).`,
-      'encoding',
-    );
+  /** For a table whose encoding, `name`, is a guess. */
+  guess(name: string): Guess {
+    const guess = {
+      reported: false,
+      report: (): void => {
+        guess.reported = true;
+        this.add(
+          `it has text that is not ASCII but names no code page, so ${name} is assumed. If that is wrong, give the encoding option (--encoding).`,
+          'encoding',
+        );
+      },
+    };
+    return guess;
   }
 
   /** Tells `listener` of the warnings so far, and of later ones until the result is called. */

@@ -4,6 +4,7 @@ import type { Progress } from '../../types/shapes';
 import { located, XbaseError } from '../base/errors';
 import { show } from '../base/wording';
 import { BlockWriter, isPlainArray } from '../codec/block-writer';
+import { isSure } from '../codec/guess';
 import { Patch } from '../codec/row-writer';
 import { native } from '../native';
 import { appendAhead } from './append-ahead';
@@ -11,6 +12,25 @@ import type { TableCore } from './core';
 import { reportDiscrepancy } from './locks';
 
 const BLOCK_BYTES = 2 ** 20;
+
+/** Leaves the last of the rows in `blocks`. */
+function addArray(
+  core: TableCore,
+  rows: readonly unknown[],
+  blocks: BlockWriter,
+  send: (records: Buffer, memos: Uint8Array | undefined) => void,
+): void {
+  let sure = isSure(core.guess);
+  let next = blocks.skip(appendAhead(core, rows, 0));
+  while (next < rows.length) {
+    next += blocks.addSome(rows, next);
+    // The two threads stop at text that has a guessed encoding reported, and can then go on.
+    const resume = !sure && isSure(core.guess);
+    if (blocks.full || resume) blocks.take(send);
+    if (resume) next += blocks.skip(appendAhead(core, rows, next));
+    sure ||= resume;
+  }
+}
 
 /** Writes to one table. */
 export class Writes {
@@ -62,18 +82,12 @@ export class Writes {
       );
     }
     return this.appendBlocks((add) => {
-      const plain = isPlainArray(rows);
-      const ahead = plain ? appendAhead(core, rows) : 0;
-      const blocks = new BlockWriter(core.writer, core.path, BLOCK_BYTES, ahead);
+      const blocks = new BlockWriter(core.writer, core.path, BLOCK_BYTES);
       const send = (records: Buffer, memos: Uint8Array | undefined): void => {
         if (records.length > 0) add(records, records.length / core.schema.recordLength, memos);
       };
-      if (plain) {
-        for (let next = ahead; next < rows.length;) {
-          next += blocks.addSome(rows, next);
-          if (blocks.full) blocks.take(send);
-        }
-      } else for (const row of rows) if (blocks.add(row)) blocks.take(send);
+      if (isPlainArray(rows)) addArray(core, rows, blocks, send);
+      else for (const row of rows) if (blocks.add(row)) blocks.take(send);
       blocks.take(send);
     }, onProgress);
   }

@@ -112,11 +112,19 @@ test('cells give the rows and warnings that a row reader does, in a batch or sin
       const random = seeded(seed);
       const { fields, count, stride, bytes } = makeTable(random);
       const heard = [];
+      // It counts as reported after so many times, so that the change comes in the middle.
+      const times = 1 + random(2) * random(50);
+      const guess = {
+        get reported() {
+          return heard.filter((what) => what === 'not ASCII').length >= times;
+        },
+        report: () => heard.push('not ASCII'),
+      };
       const settings = {
         encoding: getEncoding(encoding),
         dates: random(3) === 0 ? 'date' : 'string',
         numbers: random(3) === 0 ? 'string' : 'number',
-        onNonAscii: guessed ? () => heard.push('not ASCII') : undefined,
+        guess: guessed ? guess : undefined,
         onUnreadable: (_field, recno, why) => heard.push(`${recno} ${why}`),
       };
       const read = compileRowReader(

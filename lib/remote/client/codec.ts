@@ -27,25 +27,21 @@ export class TableCodec {
         schema.fields.find((field) => field.index === index)!,
         name,
       );
-    const onNonAscii = layout.guessed
-      ? () => {
-          warnings.guessedEncoding(encoding.name);
-        }
-      : undefined;
+    const guess = layout.guessed ? warnings.guess(encoding.name) : undefined;
     this.schema = schema;
     this.#path = path;
     this.#readers = new Readers(schema, {
       encoding,
       dates,
       numbers,
-      onNonAscii,
+      guess,
       onUnreadable: (field, recno, why) => {
         warnings.unreadable(field, recno, why);
       },
       // Their values come with the records.
       readMemo: () => null,
     });
-    this.#makeWriter = () => new RowWriter(schema, { encoding, onNonAscii, terminatedMemos });
+    this.#makeWriter = () => new RowWriter(schema, { encoding, guess, terminatedMemos });
   }
 
   decode(

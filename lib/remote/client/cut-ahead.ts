@@ -1,4 +1,5 @@
 import type { RowBatch } from '../../codec/row-batch';
+import { layoutOf } from '../../codec/row-recipe';
 import { native } from '../../native';
 
 /** Fewer cells are not worth waking another thread for. More would take too much memory. */
@@ -16,14 +17,14 @@ export class CutAhead {
   /** @param batch - Any for the same kind of row. */
   start({ recipe, stride }: RowBatch<unknown>, records: Buffer): void {
     if (recipe === undefined || records === this.#records) return;
-    const { layout, groupRows, rowSize, textSize, roomSize, characters } = recipe;
+    const { groupRows, rowSize, textSize, roomSize, characters } = recipe;
     const count = Math.floor(records.length / stride);
     const size = count * (rowSize + textSize);
     if (size < LEAST_BYTES || size > MOST_BYTES) return;
     if (this.#filling.length < count * roomSize)
       this.#filling = Buffer.allocUnsafeSlow(count * roomSize);
     native.cellsCutAhead(
-      layout,
+      layoutOf(recipe),
       records,
       stride,
       count,

@@ -3,6 +3,7 @@
 import { cellOf } from '../../codec/cells';
 import { tablesOf } from '../../codec/code-tables';
 import { variableLength } from '../../codec/field-readers';
+import { isSure } from '../../codec/guess';
 import type { Storage } from '../../codec/schema';
 import { BYTES } from '../ascii';
 import type { Output } from '../output';
@@ -41,11 +42,12 @@ const WAYS: Partial<Record<Storage, number>> = {
 };
 const PLAN_STEP = 5;
 
-/** Gives the table that decodes a part's text. It is made when first needed. */
-function charactersOf({ read }: Part): (() => Uint16Array) | undefined {
-  const encoding = cellOf(read)?.encoding;
+/** Gives the table that decodes a part's text, if that may be done here. It is made when first needed. */
+function charactersOf({ read }: Part): () => Uint16Array | undefined {
+  const { encoding, guess } = cellOf(read) ?? {};
   let characters: Uint16Array | undefined;
-  return encoding && (() => (characters ??= tablesOf(encoding).characters));
+  return () =>
+    encoding && isSure(guess) ? (characters ??= tablesOf(encoding).characters) : undefined;
 }
 
 export class CsvRecords {
@@ -103,7 +105,7 @@ export class CsvRecords {
         let next = NOT_PLAIN;
         if ((bytes[at + plan[i + 3]!]! & plan[i + 4]!) !== 0) next = p;
         else if (way === TEXT || way === VARCHAR)
-          next = writeText(bytes, start, end, out, p, calls, characters[part]);
+          next = writeText(bytes, start, end, out, p, calls, characters[part]!);
         else if (way === NUMBER) next = writeNumber(bytes, start, end, out, p);
         else if (way === DATE) next = writeDate(bytes, start, out, p);
         else if (way === LOGICAL) next = writeLogical(bytes[start]!, out, p);

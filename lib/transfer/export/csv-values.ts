@@ -78,7 +78,7 @@ function writeDecoded(
   return needs === QUOTES ? quote(out, p, to) : to;
 }
 
-/** @param characters - As in `lib/codec/code-tables.ts`. Undefined for ASCII alone. */
+/** @param characters - Gives them as in `lib/codec/code-tables.ts`, or undefined for ASCII alone. */
 export function writeText(
   bytes: Buffer,
   start: number,
@@ -86,7 +86,7 @@ export function writeText(
   out: Buffer,
   p: number,
   calls: Uint8Array,
-  characters: (() => Uint16Array) | undefined,
+  characters: () => Uint16Array | undefined,
 ): number {
   while (end > start && (bytes[end - 1]! | SPACE) === SPACE) end--;
   if (end === start) return p;
@@ -94,8 +94,8 @@ export function writeText(
   let to = p;
   for (let i = start; i < end; i++) needs |= calls[(out[to++] = bytes[i]!)]!;
   if (needs <= QUOTES) return needs === 0 ? to : quote(out, p, to);
-  if (needs >= CARE || characters === undefined) return NOT_PLAIN;
-  return writeDecoded(bytes, start, end, out, p, calls, characters());
+  const table = needs < CARE ? characters() : undefined;
+  return table ? writeDecoded(bytes, start, end, out, p, calls, table) : NOT_PLAIN;
 }
 
 export function writeNumber(

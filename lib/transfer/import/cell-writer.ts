@@ -1,6 +1,5 @@
 // Writes a cell into its field. Plain values go from bytes to bytes; the rest take the API's way.
 
-import type { Encoding } from '../../codec/encoding';
 import {
   fieldWriter,
   type FieldWriter,
@@ -40,7 +39,7 @@ export class CellWriter {
   readonly #order: Conversion['order'];
   readonly #read: Conversion['read'];
   readonly #write: FieldWriter;
-  readonly #encoding: Encoding | undefined;
+  readonly #settings: WriteSettings;
   /** How the last true and false values were written. */
   #yes = TRUE;
   #no = FALSE;
@@ -53,7 +52,7 @@ export class CellWriter {
     this.#order = conversion.order;
     this.#read = conversion.read;
     this.#write = fieldWriter(field, settings);
-    this.#encoding = sureEncodingOf(field, settings);
+    this.#settings = settings;
   }
 
   /** @throws {@link XbaseError} if the field cannot hold the value. */
@@ -81,8 +80,9 @@ export class CellWriter {
     const field = this.#field;
     const { offset, length } = field;
     let size = putAscii(bytes, start, end, records, at + offset, length);
-    if (size < 0 && this.#encoding !== undefined)
-      size = putEncoded(bytes, start, end, records, at + offset, length, this.#encoding);
+    const encoding = size < 0 ? sureEncodingOf(field, this.#settings) : undefined;
+    if (encoding !== undefined)
+      size = putEncoded(bytes, start, end, records, at + offset, length, encoding);
     markSize(field, Math.max(size, 0), records, at);
     return size >= 0;
   }

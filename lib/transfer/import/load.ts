@@ -40,8 +40,8 @@ function writersFor(
   names: ReadonlyMap<Column, string>,
   note: Reporter['note'],
 ): CellWriter[] {
-  const { schema, encoding, onNonAscii, facts } = core;
-  const settings = { encoding, onNonAscii, terminatedMemos: facts.memo?.format === 'dbt3' };
+  const { schema, encoding, guess, facts } = core;
+  const settings = { encoding, guess, terminatedMemos: facts.memo?.format === 'dbt3' };
   const filled = new Set([...names.values()].map((name) => schema.get(name)));
   const left = schema.fields.filter((field) => !filled.has(field) && !field.autoIncrement);
   if (left.length > 0 && survey.rows > 0)
