@@ -3,7 +3,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
-#include <cstdio>
+
 #include <cstdlib>
 #include <optional>
 
@@ -211,9 +211,11 @@ bool FormatNumber(double value, uint32_t decimals, MutableBytes out) {
     digits = {text.data() + start, text.size() - start};
   } else if (std::isfinite(value)) {
     const int places = static_cast<int>(decimals);
-    const int size =
-        std::snprintf(text.data(), text.size(), "%.*f", places, RoundDecimal(value, places));
-    digits = {text.data(), static_cast<size_t>(size)};
+    const char* const end =
+        std::to_chars(text.data(), text.data() + text.size(), RoundDecimal(value, places),
+                      std::chars_format::fixed, places)
+            .ptr;
+    digits = {text.data(), static_cast<size_t>(end - text.data())};
   }
   if (digits.empty() || digits.size() > out.size()) {
     std::fill(out.begin(), out.end(), '*');

@@ -29,7 +29,7 @@ double Add(double a, double b) { return a + b; }
 double Subtract(double a, double b) { return a - b; }
 double Multiply(double a, double b) { return a * b; }
 double Divide(double a, double b) { return b == 0 ? 0 : a / b; }
-double Remainder(double a, double b) { return OrZero(std::fmod(a, b)); }
+
 double Power(double a, double b) { return OrZero(std::pow(a, b)); }
 double Abs(double a) { return std::abs(a); }
 double Truncate(double a) { return std::trunc(a); }
@@ -44,6 +44,17 @@ double Round(double a, double places) {
 double Equal(double a, double b) { return a == b ? 1 : 0; }
 double Less(double a, double b) { return a < b ? 1 : 0; }
 double LessOrEqual(double a, double b) { return a <= b ? 1 : 0; }
+
+// Whole numbers are divided as such, since fmod takes a step for each bit of the quotient.
+double Remainder(double a, double b) {
+  if (std::abs(a) < 0x1p62 && std::abs(b) < 0x1p62) {
+    const auto dividend = static_cast<int64_t>(a);
+    const auto divisor = static_cast<int64_t>(b);
+    if (divisor != 0 && static_cast<double>(dividend) == a && static_cast<double>(divisor) == b)
+      return std::copysign(static_cast<double>(dividend % divisor), a);
+  }
+  return OrZero(std::fmod(a, b));
+}
 
 // Takes the sign of the divisor, where Remainder takes that of the dividend.
 double Modulo(double a, double b) {

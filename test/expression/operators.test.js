@@ -66,6 +66,22 @@ test('arithmetic and precedence', () =>
 test("Clipper's % takes the sign of the dividend", () =>
   expectValues({ '-7%3': -1, '7%-3': 1, 'MOD(-7,3)': 2 }, { dialect: 'clipper' }));
 
+test('a remainder is exact for whole numbers of any size, and for fractions', () => {
+  const { value } = evaluator({ dialect: 'clipper' });
+  const number = fc.oneof(
+    fc.integer({ min: -99, max: 99 }),
+    fc.maxSafeInteger(),
+    fc.constantFrom(2 ** 62, -(2 ** 62), 2 ** 63, -(2 ** 63), 2 ** 62 - 512, -1, 0.5),
+    fc.double({ min: -1e20, max: 1e20, noNaN: true }),
+  );
+  fc.assert(
+    fc.property(number, number, (a, b) => {
+      expect(value('? % ?', a, b) + 0).toBe(a % b || 0);
+    }),
+    { numRuns: 500 },
+  );
+});
+
 test('dates move by days, and date-times by seconds', () =>
   expectValues({
     'BORN+9': '1961-06-01',

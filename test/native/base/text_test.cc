@@ -1,8 +1,10 @@
 #include <doctest/doctest.h>
 
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <cmath>
+#include <cstdio>
 #include <random>
 
 #include "base/calendar.h"
@@ -73,6 +75,18 @@ TEST_CASE("Numbers are rounded as decimals, and overflow to asterisks") {
   CHECK(Formatted(99.995, 2, 5) == "*****");
   CHECK(Formatted(NAN, 0, 2) == "**");
   CHECK(Formatted(1e308, 22, 2) == "**");
+}
+
+TEST_CASE("Numbers of 15 digits and more are written as printf writes them") {
+  std::mt19937_64 random(5);
+  for (int i = 0; i < 3000; ++i) {
+    const int decimals = static_cast<int>(random() % 23);
+    const double digits = static_cast<double>(random() >> 1 | uint64_t{1} << 53);
+    const double value = (i % 2 == 0 ? digits : -digits) / std::pow(10.0, decimals);
+    std::array<char, 64> expected{};
+    std::snprintf(expected.data(), expected.size(), "%50.*f", decimals, value);
+    CHECK(Formatted(value, decimals, 50) == expected.data());
+  }
 }
 
 TEST_CASE("ParallelFor runs each task once, and passes a failure on") {
