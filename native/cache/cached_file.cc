@@ -197,7 +197,10 @@ void CachedFile::CleanStretch(uint64_t begin, uint64_t end, bool start_sync) {
 void CachedFile::Flush() {
   if (dirty_frames_ == 0) return;
   const uint64_t pages = frame_of_.size();
-  const uint64_t first_new = std::min(held_.Size() / kFrameSize, pages);
+  // The last page counts as new even if it is full, since a table's end mark must go before the
+  // byte that publishes its new records.
+  const uint64_t size = held_.Size();
+  const uint64_t first_new = std::min((size > kFrameSize ? size - 1 : size) / kFrameSize, pages);
   // When there is much to write, the disk starts on each stretch while the next is handed over.
   constexpr uint64_t kStretch = 256;
   const bool much = dirty_frames_ >= 4 * kStretch;

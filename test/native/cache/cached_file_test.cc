@@ -78,6 +78,18 @@ TEST_CASE("A flush writes growth first and the head last, however close they are
   CHECK((model.files.Get("f") == model.expected));
 }
 
+TEST_CASE("A flush writes the last page before the others, also if it is full") {
+  Modelled model(4, 100);
+  model.Change(2 * kPage, 1);
+  model.Change(4 * kPage - 1, 1);
+  std::vector<bool> last_is_there;
+  model.files.before = [&](MemoryFiles::Step, const std::string&) {
+    last_is_there.push_back(model.files.Get("f").back() == model.expected.back());
+  };
+  model.file->Flush();
+  CHECK((last_is_there == std::vector{false, true}));
+}
+
 TEST_CASE("Whatever is cached, and wherever a flush fails, the next one stores every change") {
   for (const size_t cached_pages : {7, 200, 2000}) {
     Modelled model(600, cached_pages);
