@@ -1,8 +1,9 @@
-// A table of another shape, so that no gain is peculiar to the main one.
+// A table of another shape, so that no gain is peculiar to the main one. The main table runs beside
+// it with as many rows, since compiling and syncing weigh more in a smaller table of any shape.
 'use strict';
 
 const { Database } = require('../..');
-const { PHASES, timePack, timeSqlitePack, timeWrite } = require('../phases');
+const { PHASES, runSqlite, runXbasedb, timePack, timeSqlitePack, timeWrite } = require('../phases');
 const { openSqlite, seeded, word } = require('../workload');
 
 const KINDS = [
@@ -160,10 +161,36 @@ async function sqlite({ count, dir, time, record }) {
   db.close();
 }
 
+const ofMain = (measure) => `Main table: ${measure}`;
+
+/** Runs the main workload on as many rows, with names of its own for what it measures. */
+const control =
+  (run) =>
+  ({ count, dir, time, record }) =>
+    run({
+      count: count / 10,
+      dir,
+      time: (measure, work) => time(ofMain(measure), work),
+      record: (measure, ...figures) => record(ofMain(measure), ...figures),
+    });
+
+const MEASURES = Object.values(PHASES).filter((name) => name !== PHASES.delete);
+
 module.exports = {
-  title: '60 fields with two memos and non-ASCII text, a tenth as many rows',
-  engines: { xbasedb, 'better-sqlite3': sqlite },
-  phases: Object.values(PHASES)
-    .filter((name) => name !== PHASES.delete)
-    .map((name) => ({ name })),
+  title: '60 fields with two memos and non-ASCII text, and the main table, at a tenth as many rows',
+  engines: {
+    xbasedb,
+    'better-sqlite3': sqlite,
+    main: control((trial) => runXbasedb(trial, 'foxpro')),
+    'better-sqlite3, main': control(runSqlite),
+  },
+  runs: 5,
+  phases: [
+    ...MEASURES.map((name) => ({ name })),
+    ...MEASURES.map((name) => ({
+      name: ofMain(name),
+      engine: 'main',
+      against: 'better-sqlite3, main',
+    })),
+  ],
 };
