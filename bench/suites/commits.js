@@ -77,6 +77,8 @@ module.exports = {
     shared: xbasedb({}),
     'better-sqlite3': sqlite,
   },
+  // The disk's pace drifts from one run to the next.
+  runs: 7,
   phases: [PLAIN, LEDGER].flatMap((name) => [
     { name, target: 1 },
     { name: `${name}, shared`, engine: 'shared', measure: name, target: 1 },
