@@ -54,7 +54,7 @@ export interface Recipe {
   readonly characters: Uint16Array;
 }
 
-/** The fields, for `cellsCut`. Until a guess is reported, they leave its occasion to the readers. */
+/** The fields, for `cellsCut`. Until a guess is reported, text that is not ASCII goes to the readers. */
 export function layoutOf({ layout, unsure }: Pick<Recipe, 'layout' | 'unsure'>): Uint32Array {
   return unsure === undefined || unsure.guess.reported ? layout : unsure.layout;
 }

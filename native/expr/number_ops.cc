@@ -29,7 +29,6 @@ double Add(double a, double b) { return a + b; }
 double Subtract(double a, double b) { return a - b; }
 double Multiply(double a, double b) { return a * b; }
 double Divide(double a, double b) { return b == 0 ? 0 : a / b; }
-
 double Power(double a, double b) { return OrZero(std::pow(a, b)); }
 double Abs(double a) { return std::abs(a); }
 double Truncate(double a) { return std::trunc(a); }

@@ -76,9 +76,11 @@ class PosixFile final : public File {
     std::vector<iovec> list;
     for (const Bytes part : parts) list.push_back({const_cast<uint8_t*>(part.data()), part.size()});
     const auto count = static_cast<int>(std::min<size_t>(list.size(), IOV_MAX));
-    size_t done = std::max<ssize_t>(
-        pwritev(descriptor_.get(), list.data(), count, static_cast<off_t>(offset)), 0);
-    // Write finishes what is left, or meets the same error and reports it.
+    const ssize_t taken = Uninterrupted(
+        [&] { return pwritev(descriptor_.get(), list.data(), count, static_cast<off_t>(offset)); });
+    if (taken < 0) FailWith(errno, path_, "write");
+    // The system may take less than it was given.
+    size_t done = taken;
     for (const Bytes part : parts) {
       const size_t written = std::min(done, part.size());
       Write(offset + written, part.subspan(written));
